@@ -1,0 +1,1 @@
+"""Balanced hierarchical clustering by optimal matchings."""

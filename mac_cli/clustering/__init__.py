@@ -1,0 +1,1 @@
+"""The clustering algorithms: graphs in, trees or groups out."""

@@ -1,0 +1,1 @@
+"""Complete weighted graphs, most of them never stored, behind one interface."""

@@ -1,0 +1,1 @@
+"""Best matchings with a set number of edges."""

@@ -1,0 +1,73 @@
+"""Lowering duals between searches, so that new edges or a lower cap do not need a fresh start.
+
+Lowering a dual never makes a slack negative, but it frees the node's matched edge. A group's
+lowering is owed as a `debt` until the end, so that peeling a deep blossom stays cheap.
+"""
+
+from mac_cli.arrays import Ints
+from mac_cli.compiled import kernel
+from mac_cli.matching.blossom.nesting import open_blossom, outer
+from mac_cli.matching.blossom.state import NONE, State
+
+
+@kernel
+def repair(state: State, pairs: Ints, costs: Ints, cap: int, debt: Ints) -> None:
+    """Leave the given edges no negative slack, no dual over `cap`, and even duals at the roots."""
+    for edge in range(len(pairs)):
+        u, v, cost = pairs[edge, 0], pairs[edge, 1], costs[edge]
+        if _dual(state, debt, u) + _dual(state, debt, v) <= cost:
+            continue
+        while outer(state, u) == outer(state, v):
+            _lower(state, debt, u, state.node[outer(state, u)].dual // 2)
+            _open(state, debt, outer(state, u))
+        if _dual(state, debt, u) < _dual(state, debt, v):
+            u, v = v, u
+        _lower(state, debt, v, _dual(state, debt, v) - cost // 2)
+        _lower(state, debt, u, _dual(state, debt, u) + _dual(state, debt, v) - cost)
+
+    size = len(state.vertex)
+    for vertex in range(size):
+        _lower(state, debt, vertex, _dual(state, debt, vertex) - cap)
+    for vertex in range(size):
+        is_free = state.node[outer(state, vertex)].base == vertex and state.mate[vertex] == NONE
+        if is_free and _dual(state, debt, vertex) < cap:
+            _lower(state, debt, vertex, _dual(state, debt, vertex) & 1)
+    for vertex in range(size):
+        state.vertex[vertex].dual = _dual(state, debt, vertex)
+
+
+@kernel
+def _dual(state: State, debt: Ints, vertex: int) -> int:
+    dual: int = state.vertex[vertex].dual - debt[state.vertex[vertex].group]
+    return dual
+
+
+@kernel
+def _lower(state: State, debt: Ints, vertex: int, amount: int) -> None:
+    """Lower a vertex's dual, at the cost of its blossoms' duals from the outside in."""
+    while amount > 0:
+        number = outer(state, vertex)
+        node = state.node[number]
+        step = amount if node.size == 1 else min(amount, node.dual // 2)
+        if step == 0:
+            _open(state, debt, number)
+            continue
+        amount -= step
+        debt[node.group] += step
+        if node.size > 1:
+            node.dual -= 2 * step
+        partner = state.mate[node.base]
+        if partner != NONE:
+            state.mate[node.base] = state.mate[partner] = NONE
+            state.counters[0].matched -= 1
+
+
+@kernel
+def _open(state: State, debt: Ints, blossom: int) -> None:
+    owed = debt[state.node[blossom].group]
+    child = base_child = open_blossom(state, blossom)
+    while True:
+        debt[state.node[child].group] = owed
+        child = state.node[child].next
+        if child == base_child:
+            break

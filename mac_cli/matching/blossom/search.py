@@ -1,0 +1,102 @@
+"""The main loop: move the clock to the next event, and take the step that it calls for."""
+
+from mac_cli.compiled import kernel
+from mac_cli.matching.blossom.nesting import outer
+from mac_cli.matching.blossom.state import EVEN, NEVER, NONE, ODD, Adjacency, State
+from mac_cli.matching.blossom.timeline import first_due, next_waiting, set_due, wake
+from mac_cli.matching.blossom.trees import expand, fell, grow, plant, rematch, shrink
+
+# A search returns to Python after about this many edges, so that Ctrl-C is answered.
+_WORK_PER_CALL = 20_000_000
+
+
+@kernel
+def search(state: State, graph: Adjacency, cap: int, edges: int, resume: bool) -> bool:
+    """Grow trees from the free vertices whose dual is under `cap`, and let no dual pass it.
+
+    Ends when `edges` are matched or no tree is left, and returns True. If it returns False, call
+    it again with `resume`. The roots' duals must all be even or all odd: then the slack between
+    two even vertices is even, and every event falls on a whole time.
+    """
+    size = len(state.vertex)
+    counters = state.counters[0]
+    if not resume:
+        counters.now = 0
+        for vertex in range(size):
+            is_base = state.node[outer(state, vertex)].base == vertex
+            if is_base and state.mate[vertex] == NONE and state.vertex[vertex].dual < cap:
+                plant(state, vertex)
+
+    work = 0
+    while counters.matched < edges:
+        if work > _WORK_PER_CALL:
+            return False
+        if counters.waiting_count > 0:
+            node = next_waiting(state)
+        elif state.timeline[1] < NEVER:
+            counters.now = state.timeline[1]
+            node = first_due(state.timeline)
+        else:
+            break
+        if node >= size:
+            expand(state, node)
+        else:
+            set_due(state.timeline, node, _scan(state, graph, node, cap))
+            work += 8 + graph.start[node + 1] - graph.start[node]
+
+    for tree in range(size):
+        fell(state, tree)
+    while counters.waiting_count > 0:
+        next_waiting(state)
+    for slot in range(len(state.timeline)):
+        state.timeline[slot] = NEVER
+    return True
+
+
+@kernel
+def _scan(state: State, graph: Adjacency, number: int, cap: int) -> int:
+    """Act on the vertex's tight edges, and return when it is next due. O(degree) besides steps."""
+    vertex = state.vertex[number]
+    speed, now = vertex.speed, state.counters[0].now
+    if speed == ODD:
+        return NEVER
+    due: int = cap - vertex.dual if speed == EVEN else NEVER
+    if due == now:  # at the cap a vertex may stay free, so it takes its root's place
+        rematch(state, number, NONE)
+        wake(state, number)
+        return NEVER
+
+    for arc in range(graph.start[number], graph.start[number + 1]):
+        other = state.vertex[graph.neighbor[arc]]
+        closing_speed = speed + other.speed
+        tight_at = (graph.cost[arc] - vertex.dual - other.dual) >> (closing_speed == 2)
+        if (closing_speed <= 0) | (other.group == vertex.group):
+            tight_at = NEVER
+        if tight_at > now:
+            due = min(due, tight_at)
+            continue
+        if speed == EVEN:
+            augmented = _use_edge(state, number, graph.neighbor[arc])
+        else:
+            augmented = _use_edge(state, graph.neighbor[arc], number)
+        if augmented or speed != EVEN:  # its remaining edges were not seen, or are now timed wrong
+            wake(state, number)
+            return NEVER
+    return due
+
+
+@kernel
+def _use_edge(state: State, even_vertex: int, other: int) -> bool:
+    """Take the step for a tight edge to an even or unlabelled node. True if it augments."""
+    reached = state.node[outer(state, other)]
+    if reached.label == EVEN:
+        if reached.tree == state.node[outer(state, even_vertex)].tree:
+            shrink(state, even_vertex, other)
+            return False
+    elif state.mate[reached.base] != NONE:
+        grow(state, even_vertex, other)
+        return False
+    rematch(state, even_vertex, other)
+    rematch(state, other, even_vertex)
+    state.counters[0].matched += 1
+    return True

@@ -1,0 +1,39 @@
+"""The language of a proof: costs as integers, and the duals that bound them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+
+# Costs become multiples of STEP, so that half of one is still an even number.
+STEP = 4
+# Sums of a few duals then stay under 2^53, where a float holds them exactly.
+_BITS = 48
+
+
+class Duals(NamedTuple):
+    """A dual for each vertex and each blossom. Blossom b is order[start[b]:stop[b]]."""
+
+    order: Ints
+    vertex: Ints
+    blossom_start: Ints
+    blossom_stop: Ints
+    blossom: Ints
+
+
+class Rounding(NamedTuple):
+    """Turns costs into integers: scaled by a power of two, rounded up, and cut off at a ceiling."""
+
+    scale: float
+    ceiling: int
+
+    @classmethod
+    def up_to(cls, highest_cost: float) -> "Rounding":
+        scale = math.ldexp(1.0, min(_BITS - math.frexp(highest_cost)[1], 1000))
+        return cls(scale, STEP * max(math.ceil(highest_cost * scale / STEP), 1))
+
+    def integers(self, costs: Floats) -> Ints:
+        cut_off = np.minimum(costs, self.ceiling / self.scale)
+        return STEP * np.ceil(cut_off * (self.scale / STEP)).astype(np.int64)

@@ -1,0 +1,1 @@
+"""Binary hierarchies: their format, cuts and scores."""
