@@ -11,6 +11,10 @@ class InputError(MacError, ValueError):
     """Wrong input or usage. The command exits with status 2."""
 
 
+class TooLargeError(InputError):
+    """The job is past a stated limit, or would not fit in memory."""
+
+
 class Notice(UserWarning):
     """The input was accepted, but read in a way that the user should know about."""
 

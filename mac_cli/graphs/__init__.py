@@ -1,1 +1,1 @@
-"""Complete weighted graphs, most of them never stored, behind one interface."""
+"""A weight for every pair of vertices, behind one protocol, without storing them all."""

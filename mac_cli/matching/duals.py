@@ -22,6 +22,20 @@ class Duals(NamedTuple):
     blossom_stop: Ints
     blossom: Ints
 
+    def over_gaps(self) -> Ints:
+        """For each position in the order, the sum of z over the blossoms that go on past it."""
+        return self._running_sum(self.blossom_stop - 1)
+
+    def over_vertices(self) -> Ints:
+        """For each position in the order, the sum of z over the blossoms that hold it."""
+        return self._running_sum(self.blossom_stop)
+
+    def _running_sum(self, stop: Ints) -> Ints:
+        change = np.zeros(len(self.order) + 1, np.int64)
+        np.add.at(change, self.blossom_start, self.blossom)
+        np.subtract.at(change, stop, self.blossom)
+        return np.cumsum(change[:-1])
+
 
 class Rounding(NamedTuple):
     """Turns costs into integers: scaled by a power of two, rounded up, and cut off at a ceiling."""

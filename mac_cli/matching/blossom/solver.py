@@ -92,10 +92,7 @@ class BlossomSolver:
         A free blossom follows the price down without losing an edge, so blossoms are left out.
         """
         duals = self.duals()
-        change = np.zeros(self._size + 1, np.int64)
-        np.add.at(change, duals.blossom_start, duals.blossom)
-        np.subtract.at(change, duals.blossom_stop, duals.blossom)
-        own = np.sort(duals.vertex[duals.order] - np.cumsum(change)[:-1] // 2)
+        own = np.sort(duals.vertex[duals.order] - duals.over_vertices() // 2)
         self._price = int(own[max(2 * self._matched - vertices, 0)]) - 1
 
     def _search(self, graph: Adjacency, cap: int, edges: int) -> None:

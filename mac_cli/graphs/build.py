@@ -1,0 +1,49 @@
+"""From data as it was read to a graph."""
+
+import numpy as np
+
+from mac_cli.data.model import Data, EdgeList, Matrix, Points
+from mac_cli.errors import InputError, notify
+from mac_cli.graphs.cosine import CosineGraph
+from mac_cli.graphs.dense import DenseGraph
+from mac_cli.graphs.l2 import L2Graph
+from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.sparse import SparseGraph
+
+
+def graph_of(data: Data, is_similarity: bool) -> Graph:
+    """For points, similarity means cosine and distance means L2."""
+    if isinstance(data, Points):
+        return _cosine_graph(data) if is_similarity else L2Graph.of(data.features)
+    graph = (
+        DenseGraph(data.matrix, is_similarity)
+        if isinstance(data, Matrix)
+        else _sparse_graph(data, is_similarity)
+    )
+    if not is_similarity and graph.may_be_negative():
+        raise InputError(
+            f"{data.name} has a negative distance: for similarities, give --weights similarity"
+        )
+    return graph
+
+
+def _cosine_graph(points: Points) -> Graph:
+    zero_rows = np.flatnonzero(~points.features.any(axis=1))
+    if len(zero_rows) > 0:
+        notify(f"only zeros in {points.describe_rows(zero_rows)}: similarity 0 to every row")
+    return CosineGraph.of(points.features)
+
+
+def _sparse_graph(edges: EdgeList, is_similarity: bool) -> Graph:
+    absent = edges.size * (edges.size - 1) // 2 - len(edges.pairs)
+    if absent == 0:
+        matrix = np.zeros((edges.size, edges.size))
+        u, v = edges.pairs.T
+        matrix[u, v] = matrix[v, u] = edges.weights
+        return DenseGraph(matrix, is_similarity)
+    if edges.non_edge is None and not is_similarity:
+        raise InputError(
+            f"{edges.name} gives no distance for {absent:,} pairs, which could mean 0 or far: "
+            "say which with --non-edge X"
+        )
+    return SparseGraph(edges.size, edges.pairs, edges.weights, is_similarity, edges.non_edge or 0.0)

@@ -1,0 +1,63 @@
+"""A graph whose weights are stored as a symmetric matrix."""
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.compiled import kernel
+from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
+from mac_cli.graphs.scaling import CostScale
+from mac_cli.graphs.tiles import mean_matrix, tree_weights_by_tiles
+
+
+class DenseGraph:
+    """The diagonal plays no part in any result."""
+
+    def __init__(self, matrix: Floats, is_similarity: bool) -> None:
+        self._matrix = np.ascontiguousarray(matrix, np.float64)
+        self.size = len(matrix)
+        self.is_similarity = is_similarity
+        off_diagonal = self._matrix.ravel()[1:].reshape(self.size - 1, self.size + 1)[:, :-1]
+        self._lowest, highest = (off_diagonal.min(), off_diagonal.max()) if self.size > 1 else (0, 0)
+        self._scale = CostScale.spanning(float(self._lowest), float(highest), is_similarity)
+        self.cost_limit = self._scale.limit
+        self.weight_per_cost = 1 / abs(self._scale.factor)
+
+    def weights(self, u: Ints, v: Ints) -> Floats:
+        return self._matrix[u, v]
+
+    def costs(self, u: Ints, v: Ints) -> Floats:
+        return self._scale.costs(self._matrix[u, v])
+
+    def block(self, rows: Ints, columns: Ints) -> Floats:
+        return self._gather(rows, columns, 1.0, 0.0)
+
+    def screen(self, order: Ints) -> Screen:
+        factor, offset, _ = self._scale
+        return Screen(lambda rows, columns: self._gather(order[rows], order[columns], factor, offset))
+
+    def listed_pairs(self) -> None:
+        return None
+
+    def may_be_negative(self) -> bool:
+        return bool(self._lowest < 0)
+
+    def contract(self, contraction: Contraction) -> "DenseGraph":
+        return DenseGraph(mean_matrix(self.block, contraction), self.is_similarity)
+
+    def tree_weights(self, splits: Splits) -> TreeWeights:
+        return tree_weights_by_tiles(self.block, splits)
+
+    def _gather(self, rows: Ints, columns: Ints, factor: float, offset: float) -> Floats:
+        tile = np.empty((len(rows), len(columns)))
+        _gather(self._matrix, rows, columns, factor, offset, tile)
+        return tile
+
+
+@kernel
+def _gather(
+    matrix: Floats, rows: Ints, columns: Ints, factor: float, offset: float, tile: Floats
+) -> None:
+    for row in range(len(rows)):
+        weights = matrix[rows[row]]
+        for column in range(len(columns)):
+            tile[row, column] = weights[np.uint64(columns[column])] * factor - offset

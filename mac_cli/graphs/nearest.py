@@ -1,0 +1,40 @@
+"""Each vertex's best neighbours, exactly, without an n×n matrix."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.sweep import Terms, sweep
+
+
+class Neighbors(NamedTuple):
+    """A row for each vertex, best first. A sparse graph may have too few: those are -1."""
+
+    vertex: Ints
+    cost: Floats
+
+
+def nearest(graph: Graph, count: int, group: Ints | None = None) -> Neighbors:
+    """The `count` cheapest edges at each vertex; with groups, only edges that leave its own."""
+    group = np.arange(graph.size) if group is None else group
+    forward = np.argsort(group, kind="stable")
+    vertex, cost = np.empty((graph.size, 2, count), np.int64), np.empty((graph.size, 2, count))
+    # A sweep looks one way along its order, so two of them see every neighbour.
+    for side, order in enumerate([forward[::-1].copy(), forward]):
+        within = np.where(np.diff(group[order], append=-1) == 0, np.inf, 0.0)
+        best = sweep(graph, Terms(order, np.zeros(graph.size), within), count)
+        vertex[order, side] = np.where(best.partner >= 0, order[best.partner], -1)
+        cost[order, side] = best.score
+    vertex, cost = vertex.reshape(graph.size, -1), cost.reshape(graph.size, -1)
+    ranks = np.argsort(cost, axis=1, kind="stable")[:, :count]
+    return Neighbors(np.take_along_axis(vertex, ranks, 1), np.take_along_axis(cost, ranks, 1))
+
+
+def neighbor_pairs(graph: Graph, count: int) -> Ints:
+    """The pairs u < v in which either vertex is among the other's `count` best."""
+    found = nearest(graph, count).vertex
+    u, v = np.nonzero(found >= 0)[0], found[found >= 0]
+    keys = np.unique(np.minimum(u, v) * graph.size + np.maximum(u, v))
+    return np.column_stack(np.divmod(keys, graph.size))

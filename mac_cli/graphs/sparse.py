@@ -1,0 +1,100 @@
+"""A graph that lists some pairs, and gives all the others one weight."""
+
+import functools
+
+import numpy as np
+from scipy import sparse
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
+from mac_cli.graphs.ranges import minimum_table, run_minima
+from mac_cli.graphs.scaling import CostScale
+
+
+class SparseGraph:
+    """Each listed pair stands once, and joins two different vertices."""
+
+    def __init__(
+        self, size: int, pairs: Ints, weights: Floats, is_similarity: bool, absent: float = 0.0
+    ) -> None:
+        self.size = size
+        self.is_similarity = is_similarity
+        self._absent = absent
+        keys = self._key(pairs[:, 0], pairs[:, 1])
+        order = np.argsort(keys, kind="stable")
+        self._keys, self._weights = keys[order], weights[order]
+        self._lowest = float(weights.min(initial=absent))
+        highest = float(weights.max(initial=absent))
+        self._absent_is_worst = absent == (self._lowest if is_similarity else highest)
+        self._scale = CostScale.spanning(self._lowest, highest, is_similarity)
+        self.cost_limit = self._scale.limit
+        self.weight_per_cost = 1 / abs(self._scale.factor)
+
+    def weights(self, u: Ints, v: Ints) -> Floats:
+        if len(self._keys) == 0:
+            return np.full(len(u), self._absent)
+        keys = self._key(u, v)
+        found = np.searchsorted(self._keys[:-1], keys)
+        return np.where(self._keys[found] == keys, self._weights[found], self._absent)
+
+    def costs(self, u: Ints, v: Ints) -> Floats:
+        return self._scale.costs(self.weights(u, v))
+
+    def block(self, rows: Ints, columns: Ints) -> Floats:
+        listed = self._edge_numbers[rows][:, columns].tocoo()
+        tile = np.full(listed.shape, self._absent)
+        tile[listed.row, listed.col] = self._weights[listed.data - 1]
+        return tile
+
+    def screen(self, order: Ints) -> Screen:
+        return Screen(lambda rows, columns: self._scale.costs(self.block(order[rows], order[columns])))
+
+    def listed_pairs(self) -> Ints | None:
+        return np.column_stack(self._ends()) if self._absent_is_worst else None
+
+    def may_be_negative(self) -> bool:
+        return self._lowest < 0
+
+    def contract(self, contraction: Contraction) -> "SparseGraph":
+        parent, share, size = contraction
+        u, v = self._ends()
+        excess = (self._weights - self._absent) * share[u] * share[v]
+        low, high = np.minimum(parent[u], parent[v]), np.maximum(parent[u], parent[v])
+        apart = low != high
+        summed = sparse.coo_array((excess[apart], (low[apart], high[apart])), shape=(size, size))
+        merged = summed.tocsr().tocoo()
+        pairs = np.column_stack([merged.row, merged.col]).astype(np.int64)
+        return SparseGraph(size, pairs, merged.data + self._absent, self.is_similarity, self._absent)
+
+    def tree_weights(self, splits: Splits) -> TreeWeights:
+        """An edge crosses the latest merge whose middle lies between its ends. O(m + n log n)."""
+        position = np.argsort(splits.order)
+        u, v = self._ends()
+        merge_at = np.zeros(self.size)
+        merge_at[splits.middle] = np.arange(self.size - 1)
+        first, last = np.minimum(position[u], position[v]), np.maximum(position[u], position[v])
+        merge = -run_minima(minimum_table(-merge_at), first + 1, last + 1).astype(np.int64)
+
+        def totals(owner: Ints, weights: Floats, pair_counts: Ints) -> Floats:
+            unlisted = pair_counts - np.bincount(owner, minlength=len(pair_counts))
+            return np.bincount(owner, weights, len(pair_counts)) + unlisted * self._absent
+
+        crossing = (splits.middle - splits.start) * (splits.stop - splits.middle)
+        others = np.full(self.size, self.size - 1)
+        return TreeWeights(
+            across=totals(merge, self._weights, crossing),
+            degree=totals(np.concatenate([u, v]), np.tile(self._weights, 2), others),
+        )
+
+    def _key(self, u: Ints, v: Ints) -> Ints:
+        return np.minimum(u, v) * self.size + np.maximum(u, v)
+
+    def _ends(self) -> tuple[Ints, Ints]:
+        return np.divmod(self._keys, self.size)
+
+    @functools.cached_property
+    def _edge_numbers(self) -> sparse.csr_array:
+        """Counted from 1, since a sparse matrix cannot tell a weight of 0 from an absent one."""
+        numbers = np.arange(1, len(self._keys) + 1)
+        upper = sparse.csr_array((numbers, self._ends()), shape=(self.size, self.size))
+        return sparse.csr_array(upper + upper.T)

@@ -1,0 +1,168 @@
+"""One pass over all pairs that keeps each vertex's best few, in O(n) memory.
+
+The vertices stand in an order, and each looks at those after it. The score of positions i < j is
+
+    cost(i, j) - discount[i] - discount[j] + min(surcharge[i:j]).
+
+With a matching's duals that is the slack. With no discounts it finds near neighbours, and an
+infinite surcharge within each group then finds the nearest in another group.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Array, Floats, Ints
+from mac_cli.compiled import kernel
+from mac_cli.graphs.protocol import Graph, Screen
+from mac_cli.graphs.ranges import minimum_table, run_minimum
+from mac_cli.parallel import spans, thread_map
+
+_ROWS, _COLUMNS = 256, 1024
+# Pairs that pass the screen wait for their exact costs until there are this many.
+_BATCH = 1024
+
+
+class Terms(NamedTuple):
+    """The parts of the score, by position."""
+
+    order: Ints
+    discount: Floats
+    surcharge: Floats
+
+    @classmethod
+    def none(cls, order: Ints) -> "Terms":
+        return cls(order, np.zeros(len(order)), np.zeros(len(order)))
+
+
+class Best(NamedTuple):
+    """For each position, the later positions with the lowest scores, best first. -1 is none."""
+
+    partner: Ints
+    score: Floats
+
+    def pairs(self, order: Ints) -> Ints:
+        rows, ranks = np.nonzero(self.partner >= 0)
+        return np.column_stack([order[rows], order[self.partner[rows, ranks]]])
+
+
+class _Scoring(NamedTuple):
+    discount: Floats
+    surcharges: Floats  # a minimum table
+    best: Best
+
+
+def sweep(graph: Graph, terms: Terms, keep: int, below: float = np.inf) -> Best:
+    """Keep `keep` scores under `below` for each position. Of equal scores the first is kept.
+
+    In a sparse graph only the listed pairs are looked at. The result is the same on any number
+    of threads.
+    """
+    listed = graph.listed_pairs()
+    screen = graph.screen(terms.order) if listed is None else None
+    scale = screen.scale if screen else 1.0
+    best = Best(np.full((graph.size, keep), -1), np.full((graph.size, keep), below * scale))
+    scoring = _Scoring(terms.discount * scale, minimum_table(terms.surcharge * scale), best)
+    if screen:
+        strips = spans(0, graph.size - 1, _ROWS)
+        for _ in thread_map(lambda rows: _sweep_strip(graph, terms, screen, scoring, rows), strips):
+            pass
+    elif listed is not None:
+        ends = np.argsort(terms.order)[listed]
+        _keep_best(ends.min(axis=1), ends.max(axis=1), graph.costs(*listed.T), scoring)
+    return Best(best.partner, best.score / scale)
+
+
+def _sweep_strip(graph: Graph, terms: Terms, screen: Screen, scoring: _Scoring, rows: slice) -> None:
+    width = min(_COLUMNS, graph.size)
+    passed = np.empty((2, _BATCH + (rows.stop - rows.start) * width), np.int64)
+    room = np.empty(width), np.zeros(width + 8, np.uint8)
+    count = 0
+    for columns in _tiles(rows, graph.size, start_narrow=np.isinf(scoring.best.score[rows.start, 0])):
+        bounds = screen.bounds(rows, columns)
+        corner = rows.start, columns.start
+        count = _screen_tile(bounds, screen.squared, corner, scoring, room, passed, count)
+        if count >= _BATCH or (count > 0 and columns.stop == graph.size):
+            first, second = passed[0, :count], passed[1, :count]
+            costs = graph.costs(terms.order[first], terms.order[second])
+            _keep_best(first, second, costs * screen.scale, scoring)
+            count = 0
+
+
+def _tiles(rows: slice, size: int, start_narrow: bool) -> Iterator[slice]:
+    """While a row has no score to beat, every pair passes: narrow tiles give it one sooner."""
+    start = rows.start + 1
+    while start < size:
+        width = min(max(2 * (start - rows.stop), 48), _COLUMNS) if start_narrow else _COLUMNS
+        yield slice(start, min(start + width, size))
+        start += width
+
+
+@kernel
+def _screen_tile(
+    bounds: Array,
+    squared: bool,
+    corner: tuple[int, int],
+    scoring: _Scoring,
+    room: tuple[Floats, Array],
+    passed: Ints,
+    count: int,
+) -> int:
+    """Append to `passed` the pairs whose bound leaves them a chance, and return the new count."""
+    top, left = corner
+    height, width = bounds.shape
+    discounts, table = scoring.discount[left : left + width], scoring.surcharges
+    # Right of the diagonal, a pair's surcharge is the lesser of its row's and its column's.
+    column_surcharge, flags = room
+    column_surcharge[0] = np.inf
+    for column in range(1, width):
+        column_surcharge[column] = min(column_surcharge[column - 1], table[0, left + column - 1])
+
+    for row in range(top, min(top + height, left + width - 1)):
+        allowance = scoring.best.score[row, -1] + scoring.discount[row]
+        row_surcharge = run_minimum(table, row, left) if row < left else 0.0
+        row_bounds = bounds[row - top]
+        hits = 0
+        for column in range(width):
+            limit = allowance + discounts[column] - min(row_surcharge, column_surcharge[column])
+            hit = _may_be_under(row_bounds[column], limit, squared)
+            flags[column] = hit
+            hits += hit
+        column = -1
+        for _ in range(hits):
+            column += 1
+            while not flags[column]:
+                column += 1
+            if row >= left + column:
+                continue
+            if row >= left:
+                limit = allowance + discounts[column] - run_minimum(table, row, left + column)
+                if not _may_be_under(row_bounds[column], limit, squared):
+                    continue
+            passed[0, count], passed[1, count] = row, left + column
+            count += 1
+    return count
+
+
+@kernel
+def _may_be_under(bound: float, limit: float, squared: bool) -> bool:
+    return (limit > 0) & (bound < (limit * limit if squared else limit))
+
+
+@kernel
+def _keep_best(first: Ints, second: Ints, costs: Floats, scoring: _Scoring) -> None:
+    partners, scores = scoring.best
+    for pair in range(len(costs)):
+        row, column = first[pair], second[pair]
+        score = costs[pair] - scoring.discount[row] - scoring.discount[column]
+        rank = scores.shape[1] - 1
+        if score >= scores[row, rank]:
+            continue
+        score += run_minimum(scoring.surcharges, row, column)
+        if score >= scores[row, rank]:
+            continue
+        while rank > 0 and scores[row, rank - 1] > score:
+            scores[row, rank], partners[row, rank] = scores[row, rank - 1], partners[row, rank - 1]
+            rank -= 1
+        scores[row, rank], partners[row, rank] = score, column

@@ -1,0 +1,108 @@
+"""Sums over all pairs, a tile of weights at a time, for graphs that offer no shortcut."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.compiled import simd_kernel
+from mac_cli.graphs.protocol import Contraction, Splits, TreeWeights
+from mac_cli.parallel import spans, thread_each, thread_map
+
+Block: TypeAlias = Callable[[Ints, Ints], Floats]
+
+_ROWS, _COLUMNS = 256, 512
+
+
+def mean_matrix(block: Block, contraction: Contraction) -> Floats:
+    """The mean weight between each two merged vertices, with a zero diagonal. O(n²)."""
+    order = np.argsort(contraction.parent, kind="stable")
+    parent, share = contraction.parent[order], contraction.share[order]
+    means = np.zeros((contraction.size, contraction.size))
+
+    def fill(strip: tuple[int, int]) -> None:
+        for rows in spans(*strip, 2 * _ROWS):
+            for columns in spans(rows.start, len(order), _COLUMNS):
+                tile = block(order[rows], order[columns])
+                room = np.zeros(tile.shape[1])
+                _pool(tile, parent[rows], share[rows], parent[columns], share[columns], room, means)
+
+    # No merged vertex lies in two strips, so no two threads write one cell.
+    starts = np.unique(np.searchsorted(parent, parent[::_ROWS])).tolist()
+    thread_each(fill, list(zip(starts, [*starts[1:], len(order)], strict=True)))
+    _mirror(means)
+    return means
+
+
+def tree_weights_by_tiles(block: Block, splits: Splits) -> TreeWeights:
+    """One pass over the pairs in leaf order. O(n²) time and O(n) memory."""
+    order, size = splits.order, len(splits.order)
+    # Gap g lies before position g. Each gap is the middle of one merge, which reaches to `stop`.
+    stop = np.full(size + 1, size)
+    stop[splits.middle] = splits.stop
+
+    def sum_strip(rows: slice) -> Floats:
+        sums = np.zeros((2, size))
+        gap = np.arange(rows.start, rows.stop) + 1
+        for columns in spans(rows.start, size, _COLUMNS):
+            tile = block(order[rows], order[columns])
+            _add_tile(tile, rows.start, columns.start, stop, gap, sums[0], sums[1])
+        return sums
+
+    across, by_position = sum(thread_map(sum_strip, spans(0, size, _ROWS)), np.zeros((2, size)))
+    degree = np.empty(size)
+    degree[order] = by_position
+    return TreeWeights(across[splits.middle], degree)
+
+
+@simd_kernel
+def _pool(
+    tile: Floats,
+    row_parent: Ints,
+    row_share: Floats,
+    column_parent: Ints,
+    column_share: Floats,
+    sums: Floats,
+    means: Floats,
+) -> None:
+    """Add a tile to the means. Rows of one parent are summed first, since that vectorises."""
+    for row in range(len(tile)):
+        for column in range(len(sums)):
+            sums[column] += row_share[row] * tile[row, column]
+        if row + 1 == len(tile) or row_parent[row + 1] != row_parent[row]:
+            for column in range(len(sums)):
+                means[row_parent[row], column_parent[column]] += column_share[column] * sums[column]
+                sums[column] = 0
+
+
+@simd_kernel
+def _mirror(matrix: Floats) -> None:
+    """Copy the upper triangle to the lower, in bands that stay in the cache."""
+    for band in range(0, len(matrix), 32):
+        for row in range(band, len(matrix)):
+            for column in range(band, min(band + 32, row)):
+                matrix[row, column] = matrix[column, row]
+            matrix[row, row] = 0
+
+
+@simd_kernel
+def _add_tile(
+    tile: Floats, top: int, left: int, stop: Ints, gap: Ints, across: Floats, degree: Floats
+) -> None:
+    """To the right of a leaf lie the far sides of its ancestors' merges, one after another."""
+    right = left + tile.shape[1]
+    for row in range(len(tile)):
+        first = max(left, gap[row])
+        while first < right:
+            last = min(right, stop[gap[row]])
+            weights, degrees = tile[row, first - left : last - left], degree[first:last]
+            total = 0.0
+            for column in range(len(weights)):
+                total += weights[column]
+                degrees[column] += weights[column]
+            across[gap[row]] += total
+            degree[top + row] += total
+            if last == stop[gap[row]]:
+                gap[row] = last
+            first = last

@@ -1,0 +1,78 @@
+"""The check of a matching against its duals. It trusts nothing that the solver says.
+
+Take any y for each vertex and z >= 0 for each set of vertices, such that no pair has
+
+    cost(u, v) < y(u) + y(v) - the sum of z over the sets that hold both.
+
+A set of s vertices holds at most s // 2 edges of a matching. So every matching of k edges costs at
+least the sum of the 2k smallest y, less z × (s // 2) for each set.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Ints
+from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.sweep import Terms, sweep
+from mac_cli.matching.duals import STEP, Duals
+
+# Costs were rounded up by under one step, and the sweep's own arithmetic errs by under another.
+_TOLERANCE = 2 * STEP
+# An optimal matching may seem this much dearer for each edge: a tolerance at each end, and its own.
+ALLOWANCE = 3 * _TOLERANCE
+_LARGEST_DUAL = 2**50
+
+
+class Audit(NamedTuple):
+    loss: float  # the matching costs at most this much more than the best one
+    is_optimal: bool  # the loss is no more than rounding explains
+    uncovered: Ints  # for each vertex, the few pairs that break the inequality most
+
+
+def audit(graph: Graph, edges: int, pairs: Ints, duals: Duals, scale: float, keep: int = 1) -> Audit:
+    """Bound the loss of `pairs` on the complete graph, with duals in units of 1 / scale. O(n²)."""
+    if not (_is_matching(pairs, edges, graph.size) and _is_well_formed(duals, graph.size)):
+        return Audit(math.inf, False, np.empty((0, 2), np.int64))
+
+    vertex = duals.vertex[duals.order]
+    terms = Terms(duals.order, vertex / scale, duals.over_gaps() / scale)
+    worst = sweep(graph, terms, keep, below=-_TOLERANCE / scale)
+    # Lowering each y by its worst violation makes the inequality hold for every pair swept.
+    vertex = vertex + np.floor(worst.score[:, 0] * scale).astype(np.int64)
+    if graph.listed_pairs() is not None:  # and this, for the pairs that are not listed
+        vertex = np.minimum(vertex, math.floor(graph.cost_limit * scale / 2))
+
+    capacity = (duals.blossom_stop - duals.blossom_start) // 2
+    bound = sum(np.sort(vertex)[: 2 * edges].tolist())
+    bound -= sum(z * held for z, held in zip(duals.blossom.tolist(), capacity.tolist(), strict=True))
+    cost = sum(map(math.ceil, (graph.costs(*pairs.T.copy()) * scale).tolist()))
+    loss = cost - max(bound, 0)
+    return Audit(loss / scale, loss <= ALLOWANCE * edges, worst.pairs(duals.order))
+
+
+def _is_matching(pairs: Ints, edges: int, size: int) -> bool:
+    if pairs.shape != (edges, 2) or np.any((pairs < 0) | (pairs >= size)):
+        return False
+    return bool(np.all(np.bincount(pairs.ravel()) <= 1))
+
+
+def _is_well_formed(duals: Duals, size: int) -> bool:
+    """The sweep needs exact sums, and sets that are runs of one order and never half overlap."""
+    if len(duals.vertex) != size or not np.array_equal(np.sort(duals.order), np.arange(size)):
+        return False
+    enclosing = [size]
+    runs = zip(duals.blossom_start.tolist(), (-duals.blossom_stop).tolist(), strict=True)
+    for start, negated_stop in sorted(runs):
+        while len(enclosing) > 1 and enclosing[-1] <= start:
+            enclosing.pop()
+        if not 0 <= start < -negated_stop <= enclosing[-1]:
+            return False
+        enclosing.append(-negated_stop)
+    if np.any(duals.blossom < 0):
+        return False
+    return all(
+        np.all((values >= -_LARGEST_DUAL) & (values <= _LARGEST_DUAL))
+        for values in (duals.vertex, duals.blossom, duals.over_gaps())
+    )

@@ -1,0 +1,13 @@
+"""The names that options take. Nothing is imported here, so that `mac --help` is quick."""
+
+MACS = ("max-mac", "min-mac")
+SCIPY_LINKAGES = ("average", "weighted", "single", "complete")
+ALGORITHMS = (*MACS, "affinity", *SCIPY_LINKAGES, "random", "kmeans")
+METRICS = ("cosine", "l2")
+SCHEDULES = ("power-of-two", "halving", "for-k")
+# The first of each is the default.
+MAC_LINKAGES = ("average", "weighted")
+AFFINITY_LINKAGES = ("single", "average")
+KINDS = ("points", "matrix", "edges")
+DIRECTIONS = ("similarity", "distance")
+MISSING = ("error", "drop", "mean")

@@ -1,0 +1,109 @@
+"""A binary tree over n rows, as a SciPy linkage matrix and the levels that built it."""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Bools, Floats, Ints
+from mac_cli.compiled import kernel
+from mac_cli.graphs.protocol import Splits
+
+
+class Level(NamedTuple):
+    clusters: int  # before its merges
+    edges: int
+    certified: bool | None  # None where the level is no matching
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """Heights rise strictly from row to row, so every cutter of SciPy's agrees with ours."""
+
+    linkage: Floats
+    weights: Floats  # of each merge, which need not be monotone; NaN in a random tree
+    levels: tuple[Level, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.linkage) + 1
+
+    def rows_of(self, level: Level) -> slice:
+        first = self.size - level.clusters
+        return slice(first, first + level.edges)
+
+    @functools.cached_property
+    def splits(self) -> Splits:
+        """The leaves from left to right, and the run of them under each merge. O(n)."""
+        size = self.size
+        children = self.linkage[:, :2].astype(np.int64)
+        counts = np.concatenate([np.ones(size), self.linkage[:, 3]]).astype(np.int64)
+        start = np.zeros(2 * size - 1, np.int64)
+        _place(children, counts, start)
+        order = np.empty(size, np.int64)
+        order[start[:size]] = np.arange(size)
+        return Splits(order, start[size:], start[children[:, 1]], start[size:] + counts[size:])
+
+
+class TreeBuilder:
+    """Collects merges a level at a time. A cluster is named by any one of its leaves."""
+
+    def __init__(self, size: int) -> None:
+        self.clusters = size
+        self._above = np.arange(2 * size - 1)
+        self._linkage = np.zeros((size - 1, 4))
+        self._weights = np.zeros(size - 1)
+        self._levels: list[Level] = []
+
+    def add_level(self, pairs: Ints, weights: Floats, certified: bool | None = None) -> None:
+        """Merge the pairs in order, leaving out any that are together already."""
+        first = len(self._linkage) + 1 - self.clusters
+        merged = np.zeros(len(pairs), np.bool_)
+        _link(np.ascontiguousarray(pairs), self._above, self._linkage, first, merged)
+        edges = int(merged.sum())
+        self._levels.append(Level(self.clusters, edges, certified))
+        rows = slice(first, first + edges)
+        self._linkage[rows, 2] = len(self._levels) + np.arange(edges) / (2 * edges)
+        self._weights[rows] = weights[merged]
+        self.clusters -= edges
+
+    def labels(self) -> Ints:
+        """Each leaf's cluster so far, numbered from 0."""
+        while not np.array_equal(higher := self._above[self._above], self._above):
+            self._above = higher
+        return np.unique(self._above[: len(self._linkage) + 1], return_inverse=True)[1]
+
+    def build(self) -> Hierarchy:
+        return Hierarchy(self._linkage, self._weights, tuple(self._levels))
+
+
+@kernel
+def _link(pairs: Ints, above: Ints, linkage: Floats, row: int, merged: Bools) -> None:
+    size = len(linkage) + 1
+    for pair in range(len(pairs)):
+        left, right = _root(above, pairs[pair, 0]), _root(above, pairs[pair, 1])
+        if left == right:
+            continue
+        linkage[row, 0], linkage[row, 1] = min(left, right), max(left, right)
+        for child in (left, right):
+            above[child] = size + row
+            linkage[row, 3] += 1 if child < size else linkage[child - size, 3]
+        merged[pair] = True
+        row += 1
+
+
+@kernel
+def _root(above: Ints, node: int) -> int:
+    while above[node] != node:
+        above[node] = above[above[node]]
+        node = above[node]
+    return node
+
+
+@kernel
+def _place(children: Ints, counts: Ints, start: Ints) -> None:
+    for row in range(len(children) - 1, -1, -1):
+        first = start[len(children) + 1 + row]
+        start[children[row, 0]] = first
+        start[children[row, 1]] = first + counts[children[row, 0]]

@@ -1,0 +1,62 @@
+"""How good a whole tree is, by the paper's objectives.
+
+With W the sum of all weights, and L the number of leaves under a pair's lowest common ancestor:
+
+    Dasgupta's cost        Σ w·L          similarities, lower is better
+    Moseley–Wang revenue   Σ w·(n − L)    similarities
+    Cohen-Addad value      Σ w·L          distances
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Floats
+from mac_cli.graphs.protocol import Graph
+from mac_cli.tree.hierarchy import Hierarchy
+
+
+class Objective(NamedTuple):
+    name: str
+    score: float
+    upper_bound: float | None  # None where a weight can be negative
+    random_tree: float  # the mean over all ways to put the rows on any one binary tree
+
+
+class TreeScores(NamedTuple):
+    objective: Objective  # revenue or value
+    cost: Objective | None  # for similarities
+    merge_cost: Floats  # of each merge; with 2W they sum to Σ w·L
+    merge_revenue: Floats  # of each merge; they sum to Σ w·(n − L)
+
+
+@np.errstate(over="ignore", invalid="ignore")  # weights near 1e300 have no finite score
+def score_tree(graph: Graph, tree: Hierarchy) -> TreeScores:
+    """O(nd) for cosine, O(m + n log n) for a sparse graph, and else one pass over the pairs."""
+    size = tree.size
+    order, start, middle, stop = tree.splits
+    across, degree = graph.tree_weights(tree.splits)
+    total = float(across.sum())
+    merge_revenue = (size - (stop - start)) * across
+
+    # A subtree's edges to the outside are its degrees, less twice the merges within it.
+    degrees = np.concatenate([[0], np.cumsum(degree[order])])
+    merges = np.cumsum(np.bincount(middle, weights=across, minlength=size))
+    left_out, right_out = (
+        degrees[last] - degrees[first] - 2 * (merges[last - 1] - merges[first]) - across
+        for first, last in ((start, middle), (middle, stop))
+    )
+    merge_cost = np.where(
+        stop - start < size, (stop - middle) * left_out + (middle - start) * right_out, 0.0
+    )
+
+    def objective(name: str, score: Floats, most: int, expected: float) -> Objective:
+        bound = None if graph.may_be_negative() else most * total
+        return Objective(name, float(score.sum()), bound, expected * total)
+
+    by_leaves = (stop - start) * across, size, 2 * (size + 1) / 3
+    if not graph.is_similarity:
+        return TreeScores(objective("value", *by_leaves), None, merge_cost, merge_revenue)
+    others = max(size - 2, 0)
+    revenue = objective("revenue", merge_revenue, others, others / 3)
+    return TreeScores(revenue, objective("cost", *by_leaves), merge_cost, merge_revenue)
