@@ -1,12 +1,14 @@
 """The one way in which this project compiles a function with Numba."""
 
+import contextlib
 import functools
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,7 +17,7 @@ def kernel(function: Function) -> Function:
     """Compile on first call, cache on disk and release the GIL.
 
     A kernel cannot allocate: its caller passes the output arrays. That lets Numba's reference
-    counting be switched off, which otherwise costs more than the solver's own work.
+    counting be switched off, which would touch each of the solver's arrays on every call.
     """
     return _compile(function, fastmath=False)
 
@@ -23,6 +25,21 @@ def kernel(function: Function) -> Function:
 def simd_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they use vector instructions."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+@contextlib.contextmanager
+def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back whenever a kernel is not in the cache, before it is compiled."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            callback()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:

@@ -1,1 +1,1 @@
-"""The commands. Each parses its options, calls the library and prints."""
+"""The commands. Each parses, calls and prints, and imports what it needs only when it runs."""

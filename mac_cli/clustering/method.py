@@ -25,7 +25,9 @@ class Method:
             )
         if self.linkage not in (None, *linkages_of(self.algorithm)):
             allowed = " or ".join(linkages_of(self.algorithm)) or "none"
-            raise InputError(f"{self.algorithm} has no --linkage {self.linkage}: it takes {allowed}")
+            raise InputError(
+                f"{self.algorithm} has no --linkage {self.linkage}: it takes {allowed}"
+            )
 
     @property
     def is_mac(self) -> bool:

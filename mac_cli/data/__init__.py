@@ -1,1 +1,1 @@
-"""Named data sets, and readers for tables and graphs."""
+"""Named data sets and users' files, read into points, a matrix or an edge list."""

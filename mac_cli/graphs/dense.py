@@ -17,7 +17,9 @@ class DenseGraph:
         self.size = len(matrix)
         self.is_similarity = is_similarity
         off_diagonal = self._matrix.ravel()[1:].reshape(self.size - 1, self.size + 1)[:, :-1]
-        self._lowest, highest = (off_diagonal.min(), off_diagonal.max()) if self.size > 1 else (0, 0)
+        self._lowest, highest = (
+            (off_diagonal.min(), off_diagonal.max()) if self.size > 1 else (0, 0)
+        )
         self._scale = CostScale.spanning(float(self._lowest), float(highest), is_similarity)
         self.cost_limit = self._scale.limit
         self.weight_per_cost = 1 / abs(self._scale.factor)
@@ -33,7 +35,9 @@ class DenseGraph:
 
     def screen(self, order: Ints) -> Screen:
         factor, offset, _ = self._scale
-        return Screen(lambda rows, columns: self._gather(order[rows], order[columns], factor, offset))
+        return Screen(
+            lambda rows, columns: self._gather(order[rows], order[columns], factor, offset)
+        )
 
     def listed_pairs(self) -> None:
         return None

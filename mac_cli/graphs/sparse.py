@@ -47,7 +47,9 @@ class SparseGraph:
         return tile
 
     def screen(self, order: Ints) -> Screen:
-        return Screen(lambda rows, columns: self._scale.costs(self.block(order[rows], order[columns])))
+        return Screen(
+            lambda rows, columns: self._scale.costs(self.block(order[rows], order[columns]))
+        )
 
     def listed_pairs(self) -> Ints | None:
         return np.column_stack(self._ends()) if self._absent_is_worst else None
@@ -64,7 +66,9 @@ class SparseGraph:
         summed = sparse.coo_array((excess[apart], (low[apart], high[apart])), shape=(size, size))
         merged = summed.tocsr().tocoo()
         pairs = np.column_stack([merged.row, merged.col]).astype(np.int64)
-        return SparseGraph(size, pairs, merged.data + self._absent, self.is_similarity, self._absent)
+        return SparseGraph(
+            size, pairs, merged.data + self._absent, self.is_similarity, self._absent
+        )
 
     def tree_weights(self, splits: Splits) -> TreeWeights:
         """An edge crosses the latest merge whose middle lies between its ends. O(m + n log n)."""

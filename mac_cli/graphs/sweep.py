@@ -74,12 +74,16 @@ def sweep(graph: Graph, terms: Terms, keep: int, below: float = np.inf) -> Best:
     return Best(best.partner, best.score / scale)
 
 
-def _sweep_strip(graph: Graph, terms: Terms, screen: Screen, scoring: _Scoring, rows: slice) -> None:
+def _sweep_strip(
+    graph: Graph, terms: Terms, screen: Screen, scoring: _Scoring, rows: slice
+) -> None:
     width = min(_COLUMNS, graph.size)
     passed = np.empty((2, _BATCH + (rows.stop - rows.start) * width), np.int64)
     room = np.empty(width), np.zeros(width + 8, np.uint8)
     count = 0
-    for columns in _tiles(rows, graph.size, start_narrow=np.isinf(scoring.best.score[rows.start, 0])):
+    for columns in _tiles(
+        rows, graph.size, start_narrow=np.isinf(scoring.best.score[rows.start, 0])
+    ):
         bounds = screen.bounds(rows, columns)
         corner = rows.start, columns.start
         count = _screen_tile(bounds, screen.squared, corner, scoring, room, passed, count)

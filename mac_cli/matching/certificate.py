@@ -31,7 +31,9 @@ class Audit(NamedTuple):
     uncovered: Ints  # for each vertex, the few pairs that break the inequality most
 
 
-def audit(graph: Graph, edges: int, pairs: Ints, duals: Duals, scale: float, keep: int = 1) -> Audit:
+def audit(
+    graph: Graph, edges: int, pairs: Ints, duals: Duals, scale: float, keep: int = 1
+) -> Audit:
     """Bound the loss of `pairs` on the complete graph, with duals in units of 1 / scale. O(n²)."""
     if not (_is_matching(pairs, edges, graph.size) and _is_well_formed(duals, graph.size)):
         return Audit(math.inf, False, np.empty((0, 2), np.int64))
@@ -46,7 +48,9 @@ def audit(graph: Graph, edges: int, pairs: Ints, duals: Duals, scale: float, kee
 
     capacity = (duals.blossom_stop - duals.blossom_start) // 2
     bound = sum(np.sort(vertex)[: 2 * edges].tolist())
-    bound -= sum(z * held for z, held in zip(duals.blossom.tolist(), capacity.tolist(), strict=True))
+    bound -= sum(
+        z * held for z, held in zip(duals.blossom.tolist(), capacity.tolist(), strict=True)
+    )
     cost = sum(map(math.ceil, (graph.costs(*pairs.T.copy()) * scale).tolist()))
     loss = cost - max(bound, 0)
     return Audit(loss / scale, loss <= ALLOWANCE * edges, worst.pairs(duals.order))

@@ -16,8 +16,6 @@ from mac_cli.matching.result import Matching, completed
 from mac_cli.progress import Progress, silent
 
 _FIRST_EDGES, _ADDED_EDGES = 8, 4  # for each vertex
-# A proof counts only if the rounding is this fine, against a typical matched weight.
-_RESOLUTION = 1e-6
 
 
 def exact_matching(graph: Graph, edges: int, progress: Progress = silent) -> Matching:
@@ -29,7 +27,7 @@ def exact_matching(graph: Graph, edges: int, progress: Progress = silent) -> Mat
         rounding = Rounding.up_to(ceiling)
         pairs, is_optimal = _price_and_repair(graph, edges, candidates, rounding, progress)
         matching = Matching.ranked(graph, pairs, is_optimal)
-        if _is_resolved(matching, graph.weight_per_cost * (ALLOWANCE / rounding.scale)):
+        if matching.is_resolved_by(graph.weight_per_cost * (ALLOWANCE / rounding.scale)):
             return matching
         # No edge of the best matching costs more than a whole known one: spend the bits there.
         enough = 2 * float(graph.costs(*pairs.T.copy()).sum())
@@ -52,8 +50,3 @@ def _price_and_repair(
         if checked.is_optimal or len(checked.uncovered) == 0:
             return pairs, checked.is_optimal
         candidates = checked.uncovered
-
-
-def _is_resolved(matching: Matching, step: float) -> bool:
-    magnitudes = np.abs(matching.weights[matching.weights != 0])
-    return len(magnitudes) == 0 or step <= _RESOLUTION * float(np.median(magnitudes))

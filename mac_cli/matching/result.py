@@ -5,8 +5,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from mac_cli.arrays import Floats, Ints
+from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
 from mac_cli.progress import Progress
+
+# A proof counts only if the rounding is this fine, against a typical matched weight.
+_RESOLUTION = 1e-6
 
 
 class Matching(NamedTuple):
@@ -21,6 +25,14 @@ class Matching(NamedTuple):
         order = np.lexsort([u, -weights if graph.is_similarity else weights])
         return cls(np.column_stack([u, v])[order], weights[order], certified)
 
+    def is_resolved_by(self, step: float) -> bool:
+        """Whether rounding the weights to this step leaves a proof any meaning."""
+        magnitudes = np.abs(self.weights[self.weights != 0])
+        return (
+            len(magnitudes) == 0
+            or step <= _RESOLUTION * np.sort(magnitudes)[(len(magnitudes) - 1) // 2]
+        )
+
 
 class Matcher(Protocol):
     def __call__(self, graph: Graph, edges: int, progress: Progress = ...) -> Matching: ...
@@ -32,3 +44,13 @@ def completed(pairs: Ints, edges: int, size: int) -> Ints:
     is_free[pairs] = False
     extra = np.flatnonzero(is_free)[: 2 * (edges - len(pairs))]
     return np.concatenate([pairs, extra.reshape(-1, 2)])
+
+
+def match_rows(graph: Graph, edges: int | None, match: Matcher, progress: Progress) -> Matching:
+    """One matching that a user asked for. By default it has as many edges as there can be."""
+    most = graph.size // 2
+    if edges is not None and not 1 <= edges <= most:
+        raise InputError(f"cannot match {edges:,} pairs: {graph.size:,} rows make 1 to {most:,}")
+    if most == 0:
+        return Matching(np.empty((0, 2), np.int64), np.empty(0), certified=True)
+    return match(graph, edges or most, progress)

@@ -1,0 +1,3 @@
+from mac_cli.cli.main import main
+
+main()

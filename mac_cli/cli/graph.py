@@ -1,0 +1,80 @@
+"""`mac graph`"""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mac_cli.cli import options
+from mac_cli.cli.console import console, counted, stops_at_once
+
+if TYPE_CHECKING:
+    from mac_cli.data.model import ReadOptions
+
+
+@click.command()
+@click.argument("source", metavar="DATA")
+@click.option(
+    "-o",
+    "--out",
+    "path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    required=True,
+    help="A .npy matrix, a .csv edge list, or .graphml.",
+)
+@options.metric("cosine")
+@click.option(
+    "--neighbors", type=click.IntRange(1), metavar="K", help="Keep only each row's K nearest."
+)
+@options.jobs
+@options.quiet
+@options.reading
+def graph(
+    source: str,
+    path: Path,
+    metric: str | None,
+    neighbors: int | None,
+    jobs: int | None,
+    quiet: bool,
+    read_options: ReadOptions,
+) -> None:
+    """Write the cosine or L2 graph of DATA."""
+    from mac_cli.atomic import check_writable
+    from mac_cli.clustering.method import stated_direction
+    from mac_cli.data.reader import load
+    from mac_cli.errors import InputError
+    from mac_cli.graphs.build import graph_of
+    from mac_cli.graphs.nearest import neighbor_pairs
+    from mac_cli.output.graph_file import GraphFile, check_graph_file
+
+    check_writable(path.parent)
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise InputError(f"-o {path} would overwrite the input")
+    with console(quiet, jobs):
+        data = load(source, read_options)
+        check_graph_file(path, data.size, neighbors)
+        with stops_at_once():
+            built = graph_of(data, stated_direction(data, metric) is not False)
+            pairs = built.listed_pairs()
+            if neighbors and neighbors < data.size - 1:
+                pairs = neighbor_pairs(built, neighbors)
+        non_edge = read_options.non_edge
+        if non_edge is None:  # for distances, a round number beyond any of them
+            far = 1.1 * built.cost_limit * built.weight_per_cost
+            non_edge = 0.0 if built.is_similarity else float(f"{far:.2g}")
+        file = GraphFile(data, built, pairs, non_edge)
+        file.write(path)
+
+    command = ["mac", "run", str(path)]
+    if path.suffix.lower() == ".npy":
+        command += ["--kind", "matrix", "--weights", file.direction]
+    elif pairs is not None and (non_edge or not built.is_similarity):
+        command += ["--non-edge", f"{non_edge:.12g}"]
+    edges = data.size * (data.size - 1) // 2 if pairs is None else len(pairs)
+    click.echo(
+        f"Wrote {counted(edges, 'edge')} among {counted(data.size, 'row')}. To read them back:"
+    )
+    click.echo(shlex.join(command))

@@ -1,0 +1,55 @@
+"""The `mac` command, and the one place where an error becomes a line and an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from mac_cli.cli.download import download
+from mac_cli.cli.graph import graph
+from mac_cli.cli.match import match
+from mac_cli.cli.run import run
+from mac_cli.errors import InputError, MacError
+
+
+@click.group(
+    commands=[run, match, graph, download],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    invoke_without_command=True,
+)
+@click.version_option(package_name="mac-cli", prog_name="mac")
+@click.pass_context
+def mac(context: click.Context) -> None:
+    """Balanced hierarchical clustering by optimal matchings.
+
+    Start with `mac run`, which clusters Iris, or `mac run FILE` for your own table.
+    """
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    try:
+        status = mac.main(arguments, prog_name="mac", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except MacError as error:
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except (click.Abort, KeyboardInterrupt):
+        _fail("interrupted", 130)
+    except MemoryError:
+        _fail("out of memory", 1)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the flush at exit fails once more
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        _fail(str(error), 1)
+    sys.exit(status or 0)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo(f"mac: error: {' '.join(message.split())}", err=True)
+    sys.exit(status)

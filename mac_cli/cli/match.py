@@ -1,0 +1,75 @@
+"""`mac match`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from mac_cli import names
+from mac_cli.cli import options
+from mac_cli.cli.console import console, counted, stops_at_once
+from mac_cli.cli.options import Choice
+
+if TYPE_CHECKING:
+    from mac_cli.data.model import ReadOptions
+
+
+@click.command()
+@click.argument("source", metavar="DATA")
+@click.option("--edges", type=int, metavar="K", help="Number of pairs.  [default: half the rows]")
+@options.metric("cosine")
+@click.option(
+    "-a",
+    "--algorithm",
+    type=Choice(names.MACS),
+    help="The heaviest matching on similarities, or the lightest on distances.",
+)
+@click.option(
+    "--method",
+    type=Choice(("direct", "dummies")),
+    default="direct",
+    show_default=True,
+    help="dummies is the paper's Algorithm 1: the same weight, far more slowly.",
+)
+@options.jobs
+@options.as_json
+@options.quiet
+@options.reading
+def match(
+    source: str,
+    edges: int | None,
+    metric: str | None,
+    algorithm: str | None,
+    method: str,
+    jobs: int | None,
+    as_json: bool,
+    quiet: bool,
+    read_options: ReadOptions,
+) -> None:
+    """Find the best pairs, and print them as CSV, best first."""
+    from mac_cli.clustering.method import Method, choose_methods
+    from mac_cli.data.reader import load
+    from mac_cli.graphs.build import graph_of
+    from mac_cli.matching.dummies import matching_by_dummies
+    from mac_cli.matching.pricing import exact_matching
+    from mac_cli.matching.result import match_rows
+    from mac_cli.output.text import as_text, to_csv, to_json
+
+    with console(quiet, jobs) as shown, shown.bar("matching") as progress:
+        data = load(source, read_options)
+        (chosen,) = choose_methods(data, [algorithm] if algorithm else [], metric, Method(), None)
+        matcher = matching_by_dummies if method == "dummies" else exact_matching
+        with stops_at_once():
+            found = match_rows(graph_of(data, chosen.is_similarity), edges, matcher, progress)
+
+    pairs = [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()]
+    weight = sum(found.weights.tolist(), 0.0)
+    if as_json:
+        click.echo(to_json({"weight": weight, "certified": found.certified, "pairs": pairs}))
+        return
+    direction = "similarity" if chosen.is_similarity else "distance"
+    rows = [(*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)]
+    click.echo(to_csv([("source", "target", direction), *rows]), nl=False)
+    proof = "certified optimal" if found.certified else "not certified"
+    shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {weight:.9g}, {proof}")

@@ -1,0 +1,77 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import click
+
+from mac_cli import names
+
+Command: TypeAlias = Callable[..., Any]
+
+
+class Choice(click.Choice[str]):
+    """In any case, and with `euclidean` for `l2`."""
+
+    def __init__(self, choices: tuple[str, ...]) -> None:
+        super().__init__(choices, case_sensitive=False)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert("l2" if str(value).lower() == "euclidean" else value, param, ctx)
+
+
+_READING: dict[str, dict[str, Any]] = {
+    "--label": {"metavar": "COLUMN", "help": "Known classes, by name or by number from 1."},
+    "--id": {"metavar": "COLUMN", "help": "The rows' names."},
+    "--drop": {"metavar": "COLUMN", "multiple": True, "help": "Leave it out. Can be repeated."},
+    "--standardize": {"is_flag": True, "help": "Give each column mean 0 and variance 1."},
+    "--missing": {
+        "type": Choice(names.MISSING),
+        "default": "error",
+        "help": "What to do about gaps.  [default: error]",
+    },
+    "--kind": {"type": Choice(names.KINDS), "help": "What DATA holds, where that is ambiguous."},
+    "--weights": {"type": Choice(names.DIRECTIONS), "help": "What a graph's weights mean."},
+    "--non-edge": {"type": float, "metavar": "X", "help": "The weight of a pair with no edge."},
+    "--separator": {"metavar": "CHARACTER", "help": "Or tab, or space.  [default: detected]"},
+    "--decimal": {
+        "type": click.Choice([".", ","]),
+        "help": "The decimal mark.  [default: detected]",
+    },
+    "--header/--no-header": {
+        "default": None,
+        "help": "Is the first row names?  [default: detected]",
+    },
+    "--encoding": {"metavar": "NAME", "help": "Such as cp1250.  [default: detected]"},
+}
+
+
+def reading(command: Command) -> Command:
+    """Add the options on how to read DATA, and pass them on as one argument, `read_options`."""
+
+    @functools.wraps(command)
+    def with_read_options(**arguments: Any) -> Any:
+        from mac_cli.data.model import ReadOptions
+
+        fields = (flag.split("/")[0][2:].replace("-", "_") for flag in _READING)
+        chosen = ReadOptions(**{field: arguments.pop(field) for field in fields})
+        return command(read_options=chosen, **arguments)
+
+    for flag, settings in reversed(_READING.items()):
+        click.option(flag, **settings)(with_read_options)
+    return with_read_options
+
+
+def metric(default: str) -> Callable[[Command], Command]:
+    return click.option("--metric", type=Choice(names.METRICS), help=f"[default: {default}]")
+
+
+seed = click.option(
+    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="For anything random."
+)
+jobs = click.option(
+    "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use.  [default: all]"
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="No notices and no progress bar.")

@@ -1,0 +1,123 @@
+"""`mac run`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mac_cli import names
+from mac_cli.cli import options
+from mac_cli.cli.console import Console, console, stops_at_once
+from mac_cli.cli.options import Choice
+from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
+from mac_cli.errors import TooLargeError
+
+if TYPE_CHECKING:
+    from mac_cli.clustering.method import Method
+    from mac_cli.data.model import Data, ReadOptions
+
+
+@click.command()
+@click.argument("source", metavar="[DATA]", default="iris")
+@click.option(
+    "-a",
+    "--algorithm",
+    "algorithms",
+    type=Choice((*names.ALGORITHMS, "all")),
+    multiple=True,
+    metavar="NAME",
+    help=f"{', '.join(names.ALGORITHMS)} or all. Repeat it to compare.  [default: max-mac]",
+)
+@options.metric("cosine for max-mac, l2 for the rest")
+@click.option("-k", type=int, help="Number of clusters.  [default: that of the classes, or 2]")
+@click.option(
+    "--schedule",
+    type=Choice(names.SCHEDULES),
+    default=names.SCHEDULES[0],
+    show_default=True,
+    help="How many pairs MAC merges at each level. for-k makes k clusters a whole level.",
+)
+@click.option(
+    "--linkage",
+    type=Choice(("average", "weighted", "single")),
+    help="Between clusters. MAC: average or weighted. Affinity: single or average.",
+)
+@options.seed
+@options.jobs
+@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the run here.")
+@click.option("--levels", "show_levels", is_flag=True, help="Print each level's figures too.")
+@options.as_json
+@options.quiet
+@options.reading
+def run(
+    source: str,
+    algorithms: tuple[str, ...],
+    metric: str | None,
+    k: int | None,
+    linkage: str | None,
+    jobs: int | None,
+    out: Path | None,
+    show_levels: bool,
+    as_json: bool,
+    quiet: bool,
+    read_options: ReadOptions,
+    **shared: Any,
+) -> None:
+    """Build a tree, cut it and score it.
+
+    DATA is a file, - for standard input, or the name of a data set. The default is iris.
+    """
+    from mac_cli.atomic import check_writable
+    from mac_cli.clustering.method import Method, choose_methods
+    from mac_cli.data.reader import load
+    from mac_cli.output.text import to_json
+
+    with console(quiet, jobs) as shown:
+        if out:
+            check_writable(out)
+        with shown.bar("reading") as progress:
+            data = load(source, read_options, progress)
+        methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
+        k = _default_k(data, shown) if k is None else k
+        summaries = []
+        for method in methods:
+            folder = out / method.algorithm if out and len(methods) > 1 else out
+            try:
+                summaries.append(_run_one(data, method, k, folder, shown))
+            except TooLargeError as error:
+                if "all" not in algorithms:
+                    raise
+                shown.notice(f"skipped {method.algorithm}: {error}")
+
+    if as_json:
+        click.echo(to_json(summaries if len(methods) > 1 else summaries[0]))
+        return
+    click.echo(describe_several(summaries) if len(methods) > 1 else describe_one(summaries[0]))
+    for summary in summaries:
+        if show_levels and summary["levels"]:
+            click.echo(f"\n{summary['algorithm']}\n{describe_each_level(summary)}")
+
+
+def _default_k(data: Data, shown: Console) -> int:
+    if data.classes is not None:
+        return len(set(data.classes.tolist()))
+    if data.size > 2:
+        shown.notice("there are no labels, so the tree is cut into 2 clusters: choose with -k")
+    return min(2, data.size)
+
+
+def _run_one(
+    data: Data, method: Method, k: int, folder: Path | None, shown: Console
+) -> dict[str, Any]:
+    from mac_cli.clustering.run import cluster
+    from mac_cli.clustering.summary import summarize
+    from mac_cli.output.run_folder import save_run
+
+    with stops_at_once(), shown.bar(method.algorithm) as progress:
+        result = cluster(data, method, k, progress)
+        summary = summarize(result)
+    if folder:
+        save_run(folder, summary, data.ids, result.labels, result.tree)
+    return summary

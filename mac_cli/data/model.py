@@ -1,0 +1,65 @@
+"""Data as it was read, and the options that say how to read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from mac_cli.arrays import Array, Floats, Ints
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Named as on the command line. None leaves the choice to the reader."""
+
+    kind: str | None = None
+    weights: str | None = None
+    non_edge: float | None = None
+    label: str | None = None
+    id: str | None = None
+    drop: Sequence[str] = ()
+    standardize: bool = False
+    missing: str = "error"
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rows:
+    name: str
+    ids: Sequence[str | int]  # the input's own, or else row numbers from 0
+    classes: Ints | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    def describe_rows(self, rows: Ints) -> str:
+        """A few of them, by id or else by number from 1, as every message counts rows."""
+        shown = (self.ids[row] for row in rows[:5].tolist())
+        names = ", ".join(repr(name) if isinstance(name, str) else str(name + 1) for name in shown)
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        return f"row{'s' * (len(rows) > 1)} {names}{more}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points(Rows):
+    features: Array  # finite floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matrix(Rows):
+    matrix: Floats  # symmetric, and finite off the diagonal
+    direction: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeList(Rows):
+    pairs: Ints  # each once, without loops
+    weights: Floats
+    direction: str | None
+    non_edge: float | None
+
+
+Data: TypeAlias = Points | Matrix | EdgeList

@@ -1,0 +1,21 @@
+"""Where the project's own files are, in a checkout or an installed wheel, and where downloads go."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_IS_CHECKOUT = not (_PACKAGE / "datasets").is_dir()
+
+
+def shipped(folder: str) -> Path:
+    """A top-level folder of the repository, which a wheel carries inside the package."""
+    return (_PACKAGE.parent if _IS_CHECKOUT else _PACKAGE) / folder
+
+
+def download_folder() -> Path:
+    if chosen := os.environ.get("MAC_DATA"):
+        return Path(chosen).expanduser()
+    if _IS_CHECKOUT and os.access(shipped("datasets"), os.W_OK):
+        return shipped("datasets")
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(cache or Path.home() / ".cache") / "mac"
