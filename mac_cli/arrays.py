@@ -1,4 +1,4 @@
-"""Names for the array types that the project passes around."""
+"""The array types that the project passes around."""
 
 from typing import Any, TypeAlias
 
@@ -9,3 +9,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]
+
+
+def sums_by(group: Ints, values: Array, groups: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `groups` of them."""
+    return np.asarray(np.bincount(group, values, groups), np.float64)

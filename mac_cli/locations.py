@@ -1,4 +1,4 @@
-"""Where the project's own files are, in a checkout or an installed wheel, and where downloads go."""
+"""Where the project's own files are, in a checkout or a wheel, and where downloads go."""
 
 import os
 from pathlib import Path

@@ -1,6 +1,7 @@
 """What the user sees while a command works: notices and progress, on standard error."""
 
 import contextlib
+import math
 import signal
 import sys
 import threading
@@ -60,13 +61,14 @@ def console(quiet: bool, jobs: int | None = None) -> Iterator[Console]:
     compiling = "compiling, which takes some seconds; later runs use the cache"
     with warnings.catch_warnings(), using_jobs(jobs), on_compile(lambda: shown.notice(compiling)):
         warnings.simplefilter("always", Notice)
+        warnings.simplefilter("ignore", FutureWarning)  # a library's plans are no user's concern
         warnings.showwarning = show_warning
         yield shown
 
 
 @contextlib.contextmanager
 def stops_at_once() -> Iterator[None]:
-    """Let Ctrl-C end the process even inside SciPy or the compiler. For work that writes nothing."""
+    """Let Ctrl-C end the process even inside SciPy or the compiler. Nothing may be written."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
@@ -90,8 +92,11 @@ def table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
     )
 
 
-def figure(value: float | None, shape: str = ".6g") -> str:
-    return "-" if value is None or value - value != 0 else format(value, shape)
+def figure(value: float | None, shape: str | None = None) -> str:
+    """By default with six digits or more, and without an exponent where that stays short."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return format(value, shape or (",.0f" if 1e5 <= abs(value) < 1e10 else ",.6g"))
 
 
 def counted(number: int, noun: str) -> str:

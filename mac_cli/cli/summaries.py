@@ -31,7 +31,7 @@ def describe_several(summaries: list[Summary]) -> str:
     for summary in summaries:
         objective = summary["objective"] or {"name": "-"}
         rows.append([summary["algorithm"], _metric(summary), objective["name"]])
-        rows[-1] += [figure(objective.get(key), ".4g") for key in _OBJECTIVE_FIGURES]
+        rows[-1] += [figure(objective.get(key)) for key in _OBJECTIVE_FIGURES]
         rows[-1] += [figure(summary[key], ".3f") for key in flat]
         rows[-1].append(figure(summary["seconds"], ".2f"))
     return f"{_heading(summaries[0])}\n\n{table(rows, text_columns=3)}"

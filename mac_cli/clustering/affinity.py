@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mac_cli.arrays import Ints
+from mac_cli.arrays import Floats, Ints, sums_by
 from mac_cli.graphs.nearest import nearest
 from mac_cli.graphs.protocol import Contraction, Graph
 from mac_cli.progress import Progress, silent
@@ -14,7 +14,7 @@ def affinity_tree(graph: Graph, linkage: str = "single", progress: Progress = si
     rows = graph.size
     tree = TreeBuilder(rows)
     leaf = group = np.arange(rows)  # of each vertex
-    counts = np.ones(rows)
+    counts: Floats = np.ones(rows)
     while tree.clusters > 1:
         pairs = best_edges(graph, group)
         tree.add_level(leaf[pairs], graph.weights(*pairs.T.copy()))
@@ -22,7 +22,7 @@ def affinity_tree(graph: Graph, linkage: str = "single", progress: Progress = si
         if linkage == "average":
             graph = graph.contract(Contraction.weighing(group, counts))
             leaf = leaf[np.unique(group, return_index=True)[1]]
-            group, counts = np.arange(graph.size), np.bincount(group, weights=counts)
+            group, counts = np.arange(graph.size), sums_by(group, counts)
         progress(1 - np.log(tree.clusters) / np.log(rows))
     return tree.build()
 

@@ -37,7 +37,7 @@ def scipy_tree(graph: Graph, method: str, points: Floats | None = None) -> Hiera
     if graph.is_similarity:
         np.subtract(top, values, out=values)
 
-    merges = np.asarray(linkage(values, method), np.float64)  # type: ignore[call-overload]
+    merges = np.asarray(linkage(values, method), np.float64)  # type: ignore[arg-type]
     heights = merges[:, 2] * unit + 0.0
     # Floats that are not negative have the order of their bits, so one more is the next float.
     steps = np.arange(len(heights))

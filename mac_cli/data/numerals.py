@@ -10,6 +10,8 @@ _GAPS = frozenset(
 )
 _WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "infinity": math.inf, "∞": math.inf}
 _CURRENCY = re.compile(r"^([-+]?)\s*[$€£¥₹]\s*|\s*[$€£¥₹]$")
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_PLAIN = {ord("−"): "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
@@ -40,7 +42,7 @@ def is_number(cell: str) -> bool:
 def parse(cell: str) -> Numeral:
     if is_gap(cell):
         return Numeral(math.nan, math.nan)
-    text, divisor = cell.strip().lower().replace("−", "-").removeprefix("'"), 1
+    text, divisor = cell.strip().translate(_PLAIN).lower().removeprefix("'"), 1
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     elif text.endswith("-"):

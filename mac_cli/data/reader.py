@@ -111,7 +111,7 @@ def read_sheet(sheet: Sheet, options: ReadOptions) -> Data:
 def read_frame(frame: pd.DataFrame, name: str, options: ReadOptions) -> Data:
     """An index with a name or with text holds the ids."""
     if frame.index.nlevels == 1 and (frame.index.name or frame.index.dtype.kind != "i"):
-        frame = frame.reset_index(names=frame.index.name or "", allow_duplicates=True)  # type: ignore[arg-type]
+        frame = frame.reset_index(names=frame.index.name or "", allow_duplicates=True)
         options = replace(options, id=options.id or "1")
     return read_sheet(sheet_of_frame(frame, name), options)
 
@@ -140,7 +140,8 @@ def read_sparse(matrix: Any, name: str, options: ReadOptions) -> Data:
     _refuse_empty(name, matrix.shape)
     if options.kind is None:
         raise InputError(
-            f"{name} is sparse, so it could be a graph or points: give --kind matrix or --kind points"
+            f"{name} is sparse, so it could be a graph or points: "
+            "give --kind matrix or --kind points"
         )
     if options.kind != "points":
         return edges.edges_of_sparse(matrix, name, options)

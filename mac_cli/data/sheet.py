@@ -80,16 +80,17 @@ def sheet_of_frame(frame: pd.DataFrame, name: str, has_names: bool = True) -> Sh
 
 
 def sheet_of_text(text: str, name: str, options: ReadOptions) -> Sheet:
+    text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE) if "```" in text else text
     layout = find_layout(text, name, options)
     body = "".join(text.split("\n", layout.first_line)[layout.first_line :])
-    if "#" in body:  # comments become empty lines, so that the others keep their numbers
-        keep = lambda line: "" if is_comment(line[0], layout.separator, layout.width) else line[0]  # noqa: E731
-        body = re.sub(r"^#.*$", keep, body, flags=re.MULTILINE)
-    content = body.encode(errors="replace")
-    frame = _parse(content, layout, name, na_values=[""], float_precision="round_trip")
+    content = _without_comments(body, layout).encode(errors="replace")
+    frame = _parse(content, layout, name, na_values=[""])
 
     is_filled = np.column_stack([_is_filled(frame[column]) for column in frame])
     rows = np.flatnonzero(is_filled.any(axis=1))
+    if len(rows) > 2 and _is_total(frame.iloc[rows[-1]]):
+        notify(f"{name}: left out the totals in line {rows[-1] + layout.first_line + 1}")
+        rows = rows[:-1]
     lines = rows + layout.first_line + 1
     if len(beyond := np.flatnonzero(is_filled[rows, layout.width :].any(axis=1))) > 0:
         raise _too_many_cells(name, lines[beyond[0]], layout)
@@ -100,6 +101,15 @@ def sheet_of_text(text: str, name: str, options: ReadOptions) -> Sheet:
 
     kept = frame.iloc[rows if len(rows) < len(frame) else slice(None), : layout.width]
     return Sheet(name, layout.names, kept, as_typed, lines, layout.separator == ";")
+
+
+def _without_comments(text: str, layout: Layout) -> str:
+    """They become empty lines, so that the others keep their numbers."""
+
+    def unless_comment(line: re.Match[str]) -> str:
+        return "" if is_comment(line[0], layout.separator, layout.width) else line[0]
+
+    return re.sub(r"^#.*$", unless_comment, text, flags=re.MULTILINE) if "#" in text else text
 
 
 def _parse(content: bytes, layout: Layout, name: str, **settings: Any) -> pd.DataFrame:
@@ -131,6 +141,11 @@ def _is_filled(column: "pd.Series[Any]") -> Any:
     if column.dtype.kind in "fiub":
         return column.notna().to_numpy()
     return (column.notna() & (column.astype(str).str.strip() != "")).to_numpy()
+
+
+def _is_total(row: "pd.Series[Any]") -> bool:
+    first = str(row.dropna().iloc[0]).strip().lower()
+    return re.fullmatch(r"(grand )?(totals?|sum):?", first) is not None
 
 
 def _too_many_cells(name: str, line: int, layout: Layout) -> InputError:

@@ -1,5 +1,6 @@
 """A table or an array as points or as a matrix: ids, labels, gaps and scaling."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -28,13 +29,17 @@ def read_table(sheet: Sheet, options: ReadOptions) -> Data:
 
     ids = range(len(sheet.frame)) if id_column is None else _ids(sheet, id_column)
     columns = list(numbers)
-    if options.kind == "matrix" and id_column is None and sheet.names and len(ids) == len(columns):
-        ids = [sheet.name_of(column) for column in columns]
+    if options.kind == "matrix" and sheet.names and len(ids) == len(columns):
+        by_name = {sheet.name_of(column): column for column in columns}
+        if id_column is None:
+            ids = [sheet.name_of(column) for column in columns]
+        elif set(ids) == set(by_name):  # the columns may be sorted otherwise than the rows
+            columns = [by_name[str(name)] for name in ids]
     points = Points(
         name=sheet.name,
         ids=ids,
         classes=None if label is None else _classes(sheet, label, options),
-        features=np.column_stack(list(numbers.values())),
+        features=np.column_stack([numbers[column] for column in columns]),
     )
     return prepare(points, options, lambda row, column: sheet.describe_cell(row, columns[column]))
 
@@ -81,16 +86,19 @@ def _ids(sheet: Sheet, column: int) -> range | list[str]:
 
 def _classes(sheet: Sheet, column: int, options: ReadOptions) -> Ints:
     """-1 for a row without a label, which only `--missing drop` lets through."""
-    labels = np.array(sheet.text(column), object)
+    labels = np.array([unicodedata.normalize("NFKC", cell) for cell in sheet.text(column)], object)
     if options.missing != "drop":
         for row in np.flatnonzero(labels == "")[:1].tolist():
             raise InputError(
-                f"{sheet.describe_cell(row, column)} has no label: fill it in, or give --missing drop"
+                f"{sheet.describe_cell(row, column)} has no label: "
+                "fill it in, or give --missing drop"
             )
     codes, distinct = pd.factorize(np.where(labels == "", None, labels))  # type: ignore[call-overload]
     spellings: dict[str, str] = {}
     for label in distinct:
-        if (other := spellings.setdefault(label.casefold(), label)) != label and len(label) > 1:
+        if (other := spellings.setdefault(label.casefold().rstrip("."), label)) != label and len(
+            label
+        ) > 1:
             notify(f"the labels {other!r} and {label!r} count as different classes")
     return np.asarray(codes, np.int64)
 

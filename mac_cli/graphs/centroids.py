@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
+from mac_cli.arrays import Array, Floats, Ints, sums_by
 from mac_cli.compiled import simd_kernel
 from mac_cli.graphs.protocol import Contraction, Screen
 from mac_cli.graphs.scaling import exponent
@@ -35,7 +35,7 @@ class Centroids:
         _add_offsets(self.means, member, parent, share, means)
         moved = np.empty(len(parent))
         _squared_distances(self.means, np.arange(len(parent)), means, parent, moved)
-        return Centroids(means, np.bincount(parent, weights=share * (self.spread + moved)))
+        return Centroids(means, sums_by(parent, share * (self.spread + moved)))
 
     def screen(self, order: Ints) -> Screen:
         """Lower bounds on the mean squares, by one single-precision matrix product a tile.

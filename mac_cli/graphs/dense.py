@@ -17,10 +17,9 @@ class DenseGraph:
         self.size = len(matrix)
         self.is_similarity = is_similarity
         off_diagonal = self._matrix.ravel()[1:].reshape(self.size - 1, self.size + 1)[:, :-1]
-        self._lowest, highest = (
-            (off_diagonal.min(), off_diagonal.max()) if self.size > 1 else (0, 0)
-        )
-        self._scale = CostScale.spanning(float(self._lowest), float(highest), is_similarity)
+        weights = off_diagonal if self.size > 1 else np.zeros(1)
+        self._lowest = float(weights.min())
+        self._scale = CostScale.spanning(self._lowest, float(weights.max()), is_similarity)
         self.cost_limit = self._scale.limit
         self.weight_per_cost = 1 / abs(self._scale.factor)
 
@@ -43,7 +42,7 @@ class DenseGraph:
         return None
 
     def may_be_negative(self) -> bool:
-        return bool(self._lowest < 0)
+        return self._lowest < 0
 
     def contract(self, contraction: Contraction) -> "DenseGraph":
         return DenseGraph(mean_matrix(self.block, contraction), self.is_similarity)

@@ -27,9 +27,9 @@ def nearest(graph: Graph, count: int, group: Ints | None = None) -> Neighbors:
         best = sweep(graph, Terms(order, np.zeros(graph.size), within), count)
         vertex[order, side] = np.where(best.partner >= 0, order[best.partner], -1)
         cost[order, side] = best.score
-    vertex, cost = vertex.reshape(graph.size, -1), cost.reshape(graph.size, -1)
-    ranks = np.argsort(cost, axis=1, kind="stable")[:, :count]
-    return Neighbors(np.take_along_axis(vertex, ranks, 1), np.take_along_axis(cost, ranks, 1))
+    vertices, costs = vertex.reshape(graph.size, -1), cost.reshape(graph.size, -1)
+    ranks = np.argsort(costs, axis=1, kind="stable")[:, :count]
+    return Neighbors(np.take_along_axis(vertices, ranks, 1), np.take_along_axis(costs, ranks, 1))
 
 
 def neighbor_pairs(graph: Graph, count: int) -> Ints:

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.arrays import Floats, Ints, sums_by
 from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
 from mac_cli.graphs.ranges import minimum_table, run_minima
 from mac_cli.graphs.scaling import CostScale
@@ -81,7 +81,7 @@ class SparseGraph:
 
         def totals(owner: Ints, weights: Floats, pair_counts: Ints) -> Floats:
             unlisted = pair_counts - np.bincount(owner, minlength=len(pair_counts))
-            return np.bincount(owner, weights, len(pair_counts)) + unlisted * self._absent
+            return sums_by(owner, weights, len(pair_counts)) + unlisted * self._absent
 
         crossing = (splits.middle - splits.start) * (splits.stop - splits.middle)
         others = np.full(self.size, self.size - 1)
@@ -91,7 +91,8 @@ class SparseGraph:
         )
 
     def _key(self, u: Ints, v: Ints) -> Ints:
-        return np.minimum(u, v) * self.size + np.maximum(u, v)
+        keys: Ints = np.minimum(u, v) * self.size + np.maximum(u, v)
+        return keys
 
     def _ends(self) -> tuple[Ints, Ints]:
         return np.divmod(self._keys, self.size)

@@ -17,7 +17,7 @@ from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.compiled import kernel
 from mac_cli.graphs.protocol import Graph, Screen
 from mac_cli.graphs.ranges import minimum_table, run_minimum
-from mac_cli.parallel import spans, thread_map
+from mac_cli.parallel import spans, thread_each
 
 _ROWS, _COLUMNS = 256, 1024
 # Pairs that pass the screen wait for their exact costs until there are this many.
@@ -66,8 +66,7 @@ def sweep(graph: Graph, terms: Terms, keep: int, below: float = np.inf) -> Best:
     scoring = _Scoring(terms.discount * scale, minimum_table(terms.surcharge * scale), best)
     if screen:
         strips = spans(0, graph.size - 1, _ROWS)
-        for _ in thread_map(lambda rows: _sweep_strip(graph, terms, screen, scoring, rows), strips):
-            pass
+        thread_each(lambda rows: _sweep_strip(graph, terms, screen, scoring, rows), strips)
     elif listed is not None:
         ends = np.argsort(terms.order)[listed]
         _keep_best(ends.min(axis=1), ends.max(axis=1), graph.costs(*listed.T), scoring)

@@ -1,8 +1,8 @@
 """The paper's Algorithm 1: a matching of k edges, from maximum matchings of any size.
 
 Add n − 2k dummy vertices, each joined to every real one at weight Q. The higher Q is, the more real
-vertices the dummies take. At the least Q that leaves at most k real edges, whose weight over k is at
-most Q, they are the best k. That takes about 40 solves, where `pricing` takes one.
+vertices the dummies take. At the least Q that leaves at most k real edges, whose weight over k is
+at most Q, they are the best k. That takes about 40 solves, where `pricing` takes one.
 """
 
 import numpy as np

@@ -27,11 +27,8 @@ class Matching(NamedTuple):
 
     def is_resolved_by(self, step: float) -> bool:
         """Whether rounding the weights to this step leaves a proof any meaning."""
-        magnitudes = np.abs(self.weights[self.weights != 0])
-        return (
-            len(magnitudes) == 0
-            or step <= _RESOLUTION * np.sort(magnitudes)[(len(magnitudes) - 1) // 2]
-        )
+        sizes = np.sort(np.abs(self.weights[self.weights != 0]))
+        return len(sizes) == 0 or bool(step <= _RESOLUTION * sizes[(len(sizes) - 1) // 2])
 
 
 class Matcher(Protocol):

@@ -55,7 +55,7 @@ def shrink(state: State, u: int, v: int) -> None:
 
 @kernel
 def expand(state: State, blossom: int) -> None:
-    """Open an odd blossom whose dual is zero. The even path from entry to base stays in the tree."""
+    """Open an odd blossom whose dual is zero. Its even path, entry to base, stays in the tree."""
     node = state.node
     tree, entry, source = node[blossom].tree, node[blossom].entry, node[blossom].source
     _leave_tree(state, blossom)

@@ -1,0 +1,102 @@
+"""`mac run`, `match` and `graph`, as a user calls them."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.cluster.hierarchy import fcluster
+from sklearn.datasets import load_iris
+from sklearn.metrics import adjusted_rand_score
+
+from mac_cli import memory, names
+from tests import naive
+
+
+def test_run_clusters_iris_and_saves_it(mac):
+    summary = mac.json("run", "--out", "run")
+    assert summary.items() <= json.loads(Path("run/summary.json").read_text()).items()
+    ids, labels = np.loadtxt("run/labels.csv", int, delimiter=",", skiprows=1).T
+    assert ids.tolist() == list(range(150))
+    assert naive.same_groups(labels, fcluster(np.load("run/linkage.npy"), 3, "maxclust"))
+    assert summary["adjusted_rand"] == adjusted_rand_score(load_iris().target, labels)
+    assert summary["levels"][0].items() >= {"clusters": 150, "edges": 22, "certified": True}.items()
+    assert summary["objective"]["guarantee"] == 1 / 9
+
+
+def test_all_algorithms_make_one_table(mac):
+    lines = mac("run", "iris", "-a", "all").out.splitlines()
+    assert [line.split()[0] for line in lines[3:]] == list(names.ALGORITHMS)
+    assert max(map(len, lines)) <= 110
+
+
+def test_guarantees_are_claimed_only_where_proved(mac):
+    assert mac.json("run", "--schedule", "for-k")["objective"]["guarantee"] is None
+    objective = mac.json("run", "--standardize")["objective"]
+    assert objective["guarantee"] is objective["upper_bound"] is None
+    assert objective["score"] > objective["random_tree"]
+
+
+def test_the_metric_picks_the_mac(mac):
+    assert mac.json("run", "--metric", "l2")["algorithm"] == "min-mac"
+    assert "use min-mac" in mac.error("run", "-a", "max-mac", "--metric", "l2")
+
+
+@pytest.mark.parametrize("ending", ["npy", "csv", "graphml"])
+@pytest.mark.parametrize("metric", names.METRICS)
+def test_a_written_graph_reads_back(mac, ending, metric):
+    np.save("points", np.random.default_rng(0).random((50, 3)))
+    expected = mac.json("run", "points.npy", "--metric", metric)["objective"]
+
+    def read_back(*options):
+        written = mac("graph", "points.npy", "--metric", metric, "-o", f"g.{ending}", *options)
+        return mac.json(*shlex.split(written.out.splitlines()[-1])[1:])
+
+    assert read_back()["objective"] == pytest.approx(expected)
+    assert read_back("--neighbors", 3)["n"] == 50
+
+
+def test_bad_input_leaves_earlier_output_whole(mac):
+    mac("run", "--out", "run")
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    Path("bad.csv").write_text("x,y\n1,2\n3,four\n5,6\n")
+    assert "'four'" in mac.error("run", "bad.csv", "--out", "run")
+    assert "did you mean iris" in mac.error("run", "irs", "--out", "run")
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
+
+
+def test_a_full_disk_leaves_earlier_output_whole(mac, monkeypatch):
+    mac("run", "--out", "run")
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    room = iter(range(2))
+
+    def fsync(_):
+        if next(room, None) is None:
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert "No space left" in mac.error("run", "wine", "--out", "run", status=1)
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
+
+
+def test_a_job_too_large_for_memory_is_refused(mac, monkeypatch):
+    monkeypatch.setattr(memory, "memory_limit", lambda: 1e5)
+    assert "150 rows" in mac.error("run", "-a", "average")
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, mac_cli.cli.main; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_only_the_first_run_compiles(tmp_path):
+    Path("points.csv").write_text("1,2\n3,4\n5,7\n")
+    command = [sys.executable, "-m", "mac_cli", "graph", "points.csv", "-o", "g.csv", "--metric=l2"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for expected in (1, 0):
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        assert done.stderr.count("compiling") == expected

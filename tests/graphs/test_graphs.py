@@ -1,0 +1,36 @@
+"""Each kind of graph, against its full matrix."""
+
+import numpy as np
+import pytest
+
+from mac_cli.graphs import l2
+from mac_cli.graphs.nearest import nearest
+from mac_cli.graphs.protocol import Contraction
+from tests import naive
+
+
+@pytest.mark.parametrize("kind", naive.KINDS)
+@pytest.mark.parametrize("matrix_size", [0, 2500])
+def test_contraction_averages_the_weights(kind, matrix_size, monkeypatch):
+    monkeypatch.setattr(l2, "MATRIX_SIZE", matrix_size)
+    rng = np.random.default_rng(0)
+    graph, matrix = naive.random_graph(rng, kind, 700)
+    for size in (300, 40):
+        parent = rng.permutation(np.arange(graph.size) % size)
+        contraction = Contraction.weighing(parent, rng.random(graph.size))
+        shares = np.zeros((size, graph.size))
+        shares[parent, np.arange(graph.size)] = contraction.share
+        graph, matrix = graph.contract(contraction), shares @ matrix @ shares.T
+        u, v = np.nonzero(~np.eye(size, dtype=bool))
+        every = np.arange(size)
+        np.testing.assert_allclose(graph.weights(u.copy(), v.copy()), matrix[u, v], atol=1e-12)
+        np.testing.assert_allclose(graph.block(every, every)[u, v], matrix[u, v], atol=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["cosine", "l2", "dense"])
+def test_nearest_neighbours_in_other_groups(kind):
+    rng = np.random.default_rng(1)
+    graph, matrix = naive.random_graph(rng, kind, 1400)
+    group = rng.integers(5, size=graph.size)
+    costs = np.where(group[:, None] == group, np.inf, -matrix if graph.is_similarity else matrix)
+    assert np.array_equal(nearest(graph, 3, group).vertex, np.argsort(costs, axis=1)[:, :3])
