@@ -1,5 +1,6 @@
 """The `mac` command, and the one place where an error becomes a line and an exit status."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,8 @@ def mac(context: click.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an id may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = mac.main(arguments, prog_name="mac", standalone_mode=False)
         sys.stdout.flush()

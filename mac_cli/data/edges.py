@@ -1,6 +1,7 @@
 """Edge lists, from a table, a sparse matrix or a NetworkX graph."""
 
 import io
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -49,9 +50,8 @@ def edges_of_sheet(sheet: Sheet, options: ReadOptions) -> EdgeList:
         notify(f"dropped {is_gap.sum():,} edge(s) without a finite weight, the first at {cell}")
 
     codes, ids = pd.factorize(labels.ravel())
-    if all(
-        name.isdecimal() and len(name) < 19 for name in ids
-    ):  # numbered vertices keep their order
+    is_numbered = all(name.isdecimal() and len(name) < 19 for name in ids)
+    if is_numbered:
         order = np.argsort(ids.astype(np.int64), kind="stable")
         codes, ids = np.argsort(order)[codes], ids[order]
     kept = is_edge & ~is_gap
@@ -99,7 +99,8 @@ def edges_of_graphml(text: str, name: str, options: ReadOptions) -> EdgeList:
     if "<!ENTITY" in text:
         raise InputError(f"{name} defines XML entities, which can expand without limit")
     try:
-        graph = networkx.read_graphml(io.StringIO(text.lstrip()), force_multigraph=True)  # type: ignore[arg-type]
+        decoded = re.sub(r"^\s*(<\?xml.*?\?>)?", "", text)  # so the declared encoding is past
+        graph = networkx.read_graphml(io.BytesIO(decoded.encode()), force_multigraph=True)
     except (SyntaxError, ValueError, KeyError, networkx.NetworkXError) as error:
         raise InputError(f"{name} is not valid GraphML: {error}") from error
     return edges_of_networkx(graph, name, options)

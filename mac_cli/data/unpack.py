@@ -18,6 +18,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# For the bytes that are no UTF-8, which may be a few strays in a file that otherwise is.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def read_bytes(source: str) -> bytes:
@@ -72,7 +76,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding or chosen != "utf-8":
             raise InputError(f"{name} is not valid {chosen} at byte {error.start}") from error
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(errors="surrogateescape").translate(_WINDOWS_1252)
         if not _is_binary(text):
             notify(f"{name} is not UTF-8, so it is read as Windows-1252: set --encoding if wrong")
     text = text.rstrip("\x1a\x00")

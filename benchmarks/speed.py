@@ -1,0 +1,96 @@
+"""The exact engine beside its peers: `python -m benchmarks.speed [PART...]`."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from benchmarks import inputs
+from benchmarks.harness import Table, measure, run_chosen
+from mac_cli.arrays import Floats
+
+METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
+
+
+def our_tree(points: Floats, metric: str) -> None:
+    from mac_cli.clustering.method import Method, mac_for
+    from mac_cli.clustering.run import cluster
+    from mac_cli.data.model import Points
+
+    data = Points(name="points", ids=range(len(points)), features=points)
+    tree = cluster(data, Method(mac_for(metric == "cosine"), metric == "cosine"), 1).tree
+    assert tree and all(level.certified for level in tree.levels)
+
+
+def average_linkage(points: Floats, metric: str) -> None:
+    import fastcluster
+
+    fastcluster.linkage(points, "average", METRICS[metric])
+
+
+def our_matching(points: Floats, metric: str) -> float:
+    from mac_cli.graphs.cosine import CosineGraph
+    from mac_cli.graphs.l2 import L2Graph
+    from mac_cli.matching.pricing import exact_matching
+
+    graph = (CosineGraph if metric == "cosine" else L2Graph).of(points)
+    return float(exact_matching(graph, len(points) // 2).weights.sum())
+
+
+def rustworkx_matching(points: Floats, metric: str) -> float:
+    import rustworkx
+    from scipy.spatial.distance import cdist
+
+    distances = cdist(points, points, METRICS[metric])
+    weights = np.rint((1 + distances.max() - distances) * 2**30)
+    np.fill_diagonal(weights, 0)
+    graph = rustworkx.PyGraph.from_adjacency_matrix(weights)
+    pairs = rustworkx.max_weight_matching(graph, max_cardinality=True, weight_fn=int)
+    return sum(1 - distances[pair] if metric == "cosine" else distances[pair] for pair in pairs)
+
+
+def trees() -> None:
+    header = ["data", "metric", "ours, s", "fastcluster, s", "ratio"]
+    table = Table("trees", [*header, "ours, MB", "fastcluster, MB", "ratio"])
+    for name in ("digits", "letter"):
+        for metric in METRICS:
+            ours, peer = (
+                measure(partial(job, metric=metric), partial(inputs.named, name))
+                for job in (our_tree, average_linkage)
+            )
+            times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
+            memory = ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
+            table.add(f"`{name}`", metric, *times, *memory)
+    table.publish()
+
+
+def matching() -> None:
+    table = Table("matching", ["metric", "ours, s", "rustworkx, s", "ratio"])
+    data = partial(inputs.named, "digits-test", 1024)
+    for metric in METRICS:
+        ours = measure(partial(our_matching, metric=metric), data, repeats=9)
+        peer = measure(partial(rustworkx_matching, metric=metric), data, warm_up=50)
+        assert math.isclose(ours.result, peer.result, rel_tol=1e-9)
+        table.add(metric, ours.seconds, peer.seconds, ours.seconds / peer.seconds)
+    table.publish()
+
+
+def hard() -> None:
+    table = Table("hard", ["data", "cosine, s", "ratio", "l2, s", "ratio"])
+    kinds = {
+        "Letter's first 16,384 rows": partial(inputs.named, "letter", inputs.HARD_ROWS),
+        "100 far-apart blobs in the plane": inputs.far_blobs,
+        "10 distinct rows": inputs.ten_rows,
+        "a 128 × 128 integer grid": inputs.grid,
+        "`shuttle`, 14,500 rows": partial(inputs.named, "shuttle"),
+    }
+    letter: list[float] = []
+    for name, data in kinds.items():
+        seconds = [measure(partial(our_tree, metric=metric), data).seconds for metric in METRICS]
+        letter = letter or seconds
+        table.add(name, seconds[0], seconds[0] / letter[0], seconds[1], seconds[1] / letter[1])
+    table.publish()
+
+
+if __name__ == "__main__":
+    run_chosen(trees, matching, hard)
