@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint speed
+.PHONY: run test lint figures figures-as-written speed
 
 run: $(VENV)/.has-mac
 	$(BIN)/mac run
@@ -16,6 +16,17 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# mac bench downloads what it needs. It goes last, so that any set that it could not reach is
+# named at the end.
+figures: $(VENV)/.has-mac
+	$(BIN)/mac bounds
+	$(BIN)/mac bench --no-plot
+	$(BIN)/mac bench --filtered
+
+figures-as-written: $(VENV)/.has-mac
+	$(BIN)/mac bench --config as-written --no-plot
+	$(BIN)/mac bench --config as-written --filtered
 
 speed: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed

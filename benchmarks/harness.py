@@ -1,4 +1,4 @@
-"""Timing a job in a process of its own, and putting the table into docs/benchmarks.md."""
+"""Timing a job in a process of its own, and putting the table into the docs."""
 
 import multiprocessing
 import re
@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
+DOCS = Path(__file__).parent.parent / "docs"
 WARM_UP_ROWS = 3000
 
 
@@ -27,7 +27,7 @@ def measure(
     repeats: int = 3,
     warm_up: int = WARM_UP_ROWS,
 ) -> Measured:
-    """Imports, compilation and making the data are not timed: a run on the first rows goes first."""
+    """An untimed run on the first rows goes first, and pays for imports and compilation."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         return fresh.submit(_measure_here, job, data, repeats, warm_up).result()
 
@@ -54,8 +54,10 @@ def _peak_megabytes() -> float:
 class Table:
     """Prints each row as it comes, and at the end replaces the page's table of this name."""
 
-    def __init__(self, name: str, header: Sequence[str]) -> None:
-        self._name = name
+    def __init__(
+        self, name: str, header: Sequence[str], page: Path = DOCS / "benchmarks.md"
+    ) -> None:
+        self._name, self._page = name, page
         self._lines: list[str] = []
         print()
         self.add(*header)
@@ -66,8 +68,8 @@ class Table:
         print(self._lines[-1], flush=True)
 
     def publish(self) -> None:
-        before, rest = PAGE.read_text().split(opening := f"<!-- {self._name} -->\n")
-        PAGE.write_text(
+        before, rest = self._page.read_text().split(opening := f"<!-- {self._name} -->\n")
+        self._page.write_text(
             before + opening + "\n".join(self._lines) + "\n" + rest[rest.index("<!--") :]
         )
 

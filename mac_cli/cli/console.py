@@ -7,7 +7,10 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
+
+import click
 
 from mac_cli.errors import Notice
 from mac_cli.progress import Progress
@@ -78,6 +81,11 @@ def stops_at_once() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def report_files(paths: Sequence[Path]) -> None:
+    """All lie in one folder."""
+    click.echo(f"Wrote {', '.join(path.name for path in paths)} in {paths[0].parent}")
 
 
 def table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:

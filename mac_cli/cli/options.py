@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
@@ -67,9 +68,13 @@ def metric(default: str) -> Callable[[Command], Command]:
     return click.option("--metric", type=Choice(names.METRICS), help=f"[default: {default}]")
 
 
-seed = click.option(
-    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="For anything random."
-)
+def out(purpose: str) -> Callable[[Command], Command]:
+    return click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help=purpose)
+
+
+SEEDS = click.IntRange(0, 2**32 - 1)
+seed = click.option("--seed", type=SEEDS, default=0, metavar="N", help="For anything random.")
+no_plot = click.option("--no-plot", is_flag=True, help="Draw no figures.")
 jobs = click.option(
     "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use.  [default: all]"
 )

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 )
 @options.seed
 @options.jobs
-@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the run here.")
+@options.out("Save the run here.")
 @click.option("--levels", "show_levels", is_flag=True, help="Print each level's figures too.")
 @options.as_json
 @options.quiet
@@ -101,8 +101,8 @@ def run(
 
 
 def _default_k(data: Data, shown: Console) -> int:
-    if data.classes is not None:
-        return len(set(data.classes.tolist()))
+    if data.class_count:
+        return data.class_count
     if data.size > 2:
         shown.notice("there are no labels, so the tree is cut into 2 clusters: choose with -k")
     return min(2, data.size)

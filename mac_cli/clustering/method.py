@@ -34,6 +34,10 @@ class Method:
         return self.algorithm in names.MACS
 
     @property
+    def is_random(self) -> bool:
+        return self.algorithm in ("random", "kmeans")
+
+    @property
     def chosen_linkage(self) -> str:
         """Empty for an algorithm that has no such choice."""
         return self.linkage or (*linkages_of(self.algorithm), "")[0]

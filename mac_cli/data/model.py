@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from mac_cli.arrays import Array, Floats, Ints
 
 
@@ -35,6 +37,10 @@ class Rows:
     def size(self) -> int:
         return len(self.ids)
 
+    @property
+    def class_count(self) -> int:
+        return 0 if self.classes is None else len(np.unique(self.classes))
+
     def describe_rows(self, rows: Ints) -> str:
         """A few of them, by id or else by number from 1, as every message counts rows."""
         shown = (self.ids[row] for row in rows[:5].tolist())
@@ -46,6 +52,14 @@ class Rows:
 @dataclass(frozen=True, kw_only=True)
 class Points(Rows):
     features: Array  # finite floats
+
+    def take(self, rows: Ints) -> "Points":
+        return Points(
+            name=self.name,
+            ids=[self.ids[row] for row in rows.tolist()],
+            classes=None if self.classes is None else self.classes[rows],
+            features=self.features[rows],
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -144,7 +144,4 @@ def _without_gaps(points: Points, missing: str, describe: Callable[[int, int], s
     if len(rows) == len(values):
         raise InputError(f"each of the {len(rows):,} rows has a gap, so --missing drop leaves 0")
     notify(f"dropped {points.describe_rows(rows)} for gaps")
-    kept = np.flatnonzero(~has_gap)
-    classes = None if points.classes is None else points.classes[kept]
-    ids = [points.ids[row] for row in kept.tolist()]
-    return replace(points, ids=ids, classes=classes, features=values[kept])
+    return points.take(np.flatnonzero(~has_gap))

@@ -1,0 +1,104 @@
+"""`mac bench`"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mac_cli.cli import options
+from mac_cli.cli.console import console, counted, figure, report_files, table
+from mac_cli.errors import MacError
+
+if TYPE_CHECKING:
+    from mac_cli.experiments.results import Result
+
+_TITLES = {
+    "rand": "Rand",
+    "size_ratio": "size ratio",
+    "adjusted_rand": "adjusted Rand",
+    "objective_over_random": "objective / random",
+}
+
+
+@click.command()
+@click.option("--filtered", is_flag=True, help="Prune the data to 2^N rows in equal classes.")
+@click.option(
+    "--config",
+    "protocol",
+    default="as-plotted",
+    metavar="NAME_OR_FILE",
+    help="as-plotted, as-written, or a TOML file like them.  [default: as-plotted]",
+)
+@options.out("[default: results/PROTOCOL]")
+@click.option("--repeats", type=click.IntRange(1), metavar="N", help="[default: the config's]")
+@click.option("--seed", type=options.SEEDS, metavar="N", help="[default: the config's]")
+@options.no_plot
+@options.jobs
+@options.quiet
+def bench(
+    filtered: bool,
+    protocol: str,
+    out: Path | None,
+    no_plot: bool,
+    jobs: int | None,
+    quiet: bool,
+    repeats: int | None,
+    seed: int | None,
+) -> None:
+    """Run the paper's experiment, or your own."""
+    from mac_cli.atomic import check_writable
+    from mac_cli.data.download import DownloadError
+    from mac_cli.experiments.config import load_config
+    from mac_cli.experiments.plots import plot_results
+    from mac_cli.experiments.results import save_results
+    from mac_cli.experiments.runner import load_dataset, run_dataset
+
+    data, loaded, unreached = "filtered" if filtered else "raw", {}, {}
+    with console(quiet, jobs) as shown:
+        config = load_config(protocol)
+        config = replace(
+            config, repeats=repeats or config.repeats, seed=config.seed if seed is None else seed
+        )
+        folder = out or Path("results", config.name)
+        check_writable(folder)
+        for dataset in config.datasets:
+            try:
+                loaded[dataset] = load_dataset(dataset)
+            except DownloadError as error:
+                unreached[dataset.name] = error
+        if not loaded:
+            raise MacError(f"no data set could be reached: {next(iter(unreached.values()))}")
+
+        click.echo(f"{config.name}, {data} data, {counted(config.repeats, 'repeat')} if random")
+        for dataset, points in loaded.items():
+            with shown.bar(dataset.name) as progress:
+                results = run_dataset(config, dataset, points, data, progress)
+            save_results(folder, results)
+            click.echo(f"\n{_describe(results)}")
+        click.echo()
+        report_files([folder / f"*-{data}.csv", *([] if no_plot else plot_results(folder))])
+
+    for name, reason in unreached.items():
+        kept = (folder / f"{name}-{data}.csv").exists()
+        saved = "its saved results stay as they are" if kept else "it has no saved results"
+        click.echo(f"mac: {name} was NOT RERUN, and {saved}: {reason}", err=True)
+
+
+def _describe(results: list[Result]) -> str:
+    found = {(result.algorithm, result.metric): result for result in results}
+    in_paper = {result.metric for result in results if result.paper is not None}
+    rows = [[results[0].dataset]]
+    for metric, title in _TITLES.items():
+        rows[0] += [title, "paper"] if metric in in_paper else [title]
+    for algorithm in dict.fromkeys(result.algorithm for result in results):
+        rows.append([algorithm])
+        for metric in _TITLES:
+            result = found.get((algorithm, metric))
+            spread = f"± {result.stderr:.3f}" if result and result.stderr else ""
+            rows[-1].append(f"{figure(result.value if result else None, '.3f')} {spread:7}")
+            if metric in in_paper:
+                rows[-1].append(figure(result.paper if result else None, ".3f"))
+    return table(rows, text_columns=len(rows[0]))

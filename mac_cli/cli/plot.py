@@ -1,0 +1,21 @@
+"""`mac plot`"""
+
+from pathlib import Path
+
+import click
+
+from mac_cli.cli.console import report_files
+
+
+@click.command()
+@click.argument(
+    "folder", metavar="[DIR]", type=click.Path(path_type=Path), default="results/as-plotted"
+)
+def plot(folder: Path) -> None:
+    """Draw the figures again from saved results.
+
+    DIR is where mac bench wrote them. The default is results/as-plotted.
+    """
+    from mac_cli.experiments.plots import plot_results
+
+    report_files(plot_results(folder))

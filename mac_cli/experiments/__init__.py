@@ -1,0 +1,1 @@
+"""The paper's experiments, and measurements on the graphs in its proofs."""

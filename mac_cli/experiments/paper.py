@@ -1,0 +1,35 @@
+"""The bars of the paper's figures, read off its pixels to about 0.005. Only ever compared with.
+
+The file has the corrected labels: docs/reproduction.md explains the two that were misprinted.
+"""
+
+import csv
+import functools
+from pathlib import Path
+
+ALGORITHMS = (
+    "max-mac",
+    "min-mac",
+    "affinity",
+    "random",
+    "single",
+    "complete",
+    "weighted",
+    "kmeans",
+)
+DATASETS = ("iris", "glass", "wine", "soybean", "digits")
+READING_ERROR = 0.005
+
+
+def paper_value(dataset: str | None, data: str, algorithm: str | None, metric: str) -> float | None:
+    return _bars().get((dataset, data, algorithm, metric))
+
+
+@functools.cache
+def _bars() -> dict[tuple[str | None, ...], float]:
+    rows = csv.DictReader(Path(__file__).with_name("paper_bars.csv").read_text().splitlines())
+    return {
+        (row["dataset"], row["data"], row["algorithm"], row["metric"]): float(row["value"])
+        for row in rows
+        if row["value"]
+    }

@@ -1,0 +1,66 @@
+"""The CSV files of `mac bench`, one for each data set and kind of data."""
+
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from mac_cli.atomic import write_file
+from mac_cli.data.unpack import decode
+from mac_cli.errors import InputError
+from mac_cli.output.text import to_csv
+
+KINDS = ("raw", "filtered")
+
+
+class Result(NamedTuple):
+    dataset: str
+    data: str  # one of KINDS
+    algorithm: str
+    metric: str
+    value: float
+    stderr: float | None  # 0 if nothing is random, and unknown for one repeat of what is
+    repeats: int
+    paper: float | None
+
+
+def save_results(folder: Path, results: list[Result]) -> None:
+    def cell(value: object) -> object:
+        return round(value, 6) if isinstance(value, float) else value
+
+    rows = [Result._fields, *([cell(value) for value in result] for result in results)]
+    write_file(folder / f"{results[0].dataset}-{results[0].data}.csv", to_csv(rows))
+
+
+def load_results(folder: Path) -> list[Result]:
+    paths = [path for kind in KINDS for path in sorted(folder.glob(f"*-{kind}.csv"))]
+    results = [result for path in paths for result in _read(path)]
+    if not results:
+        raise InputError(f"{folder} holds no results: write them with mac bench --out {folder}")
+    return results
+
+
+def _read(path: Path) -> Iterable[Result]:
+    text = decode(path.read_bytes(), str(path))
+    # A spreadsheet may have saved it again, with semicolons and decimal commas.
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.DictReader(io.StringIO(text.strip()), delimiter=separator, restval="")
+    if missing := [name for name in Result._fields if name not in (reader.fieldnames or ())]:
+        raise InputError(f"{path} is not a table of mac bench: it has no column {missing[0]!r}")
+    for row in reader:
+        cells = [row[name].strip() for name in Result._fields]
+        if not any(cells):
+            continue
+        try:
+            value, stderr, repeats, paper = (cell.replace(",", ".") for cell in cells[4:])
+            numbers = float(value), _optional(stderr), int(repeats), _optional(paper)
+        except ValueError as error:
+            raise InputError(f"{path}, line {reader.line_num} is damaged: {error}") from error
+        if cells[1] not in KINDS:
+            raise InputError(f"{path}, line {reader.line_num}: data must be raw or filtered")
+        yield Result(cells[0], cells[1], cells[2], cells[3], *numbers)
+
+
+def _optional(cell: str) -> float | None:
+    return float(cell) if cell else None

@@ -1,0 +1,91 @@
+"""Runs a protocol on one data set. Each repeat has a seed of its own, so cores change nothing."""
+
+import warnings
+import zlib
+from collections import defaultdict
+from dataclasses import replace
+
+import joblib
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from mac_cli.clustering.run import cluster
+from mac_cli.data.model import Points
+from mac_cli.data.reader import load
+from mac_cli.errors import InputError, Notice
+from mac_cli.experiments.config import Config, Contender, Dataset
+from mac_cli.experiments.filter import filtered_rows
+from mac_cli.experiments.paper import paper_value
+from mac_cli.experiments.results import Result
+from mac_cli.parallel import job_count, using_jobs
+from mac_cli.progress import Progress, silent
+from mac_cli.tree.cuts import cut
+from mac_cli.tree.flat_scores import flat_scores
+from mac_cli.tree.objectives import score_tree
+
+
+def load_dataset(dataset: Dataset) -> Points:
+    points = load(dataset.source, dataset.options)
+    if not isinstance(points, Points) or points.classes is None:
+        raise InputError(f"{dataset.source} must be points with labels")
+    return points.take(np.arange(points.size)[: dataset.first_rows])
+
+
+def run_dataset(
+    config: Config, dataset: Dataset, points: Points, data: str, progress: Progress = silent
+) -> list[Result]:
+    """The mean and standard error of each algorithm's scores, on `raw` or `filtered` data."""
+    trials = (
+        joblib.delayed(_trial)(config, dataset.name, points, data, repeat)
+        for repeat in range(config.repeats)
+    )
+    scores: dict[tuple[Contender, str], list[float]] = defaultdict(list)
+    for done, trial in enumerate(joblib.Parallel(job_count(), return_as="generator")(trials), 1):
+        progress(done / config.repeats)
+        for key, score in trial.items():
+            scores[key].append(score)
+
+    results = []
+    for (contender, metric), values in scores.items():
+        count = len(values)
+        stderr = float(np.std(values, ddof=1) / count**0.5) if count > 1 else None
+        paper = paper_value(dataset.paper, data, contender.paper, metric)
+        numbers = float(np.mean(values)), stderr if _varies(contender, data) else 0.0, count, paper
+        results.append(Result(dataset.name, data, contender.name, metric, *numbers))
+    return results
+
+
+def _varies(contender: Contender, data: str) -> bool:
+    return data == "filtered" or contender.method.is_random
+
+
+def _trial(
+    config: Config, name: str, points: Points, data: str, repeat: int
+) -> dict[tuple[Contender, str], float]:
+    """All algorithms see the same sample."""
+    rng = np.random.default_rng([config.seed, zlib.crc32(name.encode()), repeat])
+    if data == "filtered" and points.classes is not None:
+        points = points.take(filtered_rows(points.classes, config.filter_classes, rng))
+    seed = int(rng.integers(2**32))
+    quietly = warnings.catch_warnings(action="ignore", category=Notice)
+    with using_jobs(1), threadpool_limits(1), quietly:
+        return {
+            (contender, metric): score
+            for contender in config.contenders
+            if repeat == 0 or _varies(contender, data)
+            for metric, score in _scores(contender, points, seed).items()
+        }
+
+
+def _scores(contender: Contender, points: Points, seed: int) -> dict[str, float]:
+    k = points.class_count
+    result = cluster(points, replace(contender.method, seed=seed), k)
+    tree, labels = result.tree, result.labels
+    if tree and contender.cuts_at_level and k > 1:
+        whole = [level.clusters for level in tree.levels if level.clusters >= k]
+        labels = cut(tree, min(whole, default=k))
+    flat = flat_scores(labels, points.classes)
+    scores = {metric: flat[metric] for metric in ("rand", "adjusted_rand", "size_ratio")}
+    if tree and (objective := score_tree(result.graph, tree).objective).random_tree > 0:
+        scores["objective_over_random"] = objective.score / objective.random_tree
+    return scores
