@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter, NullLocator
+from matplotlib.ticker import FormatStrFormatter, NullFormatter, NullLocator
 
 from mac_cli.atomic import write_file
 from mac_cli.experiments.proof_graphs import FAMILIES, Family
@@ -58,6 +58,7 @@ def _draw(axes: Axes, family: Family, measured: list[Measurement]) -> None:
         axes.plot(sizes, slope, "--", color=COLORS[5], label=label)
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
     else:
         label = f"claimed limit: {_limit(family)}"
         axes.axhline(family.limit, linestyle="--", color=COLORS[5], label=label)
