@@ -14,3 +14,10 @@ Array: TypeAlias = NDArray[Any]
 def sums_by(group: Ints, values: Array, groups: int = 0) -> Floats:
     """The sum of the values in each group, for at least `groups` of them."""
     return np.asarray(np.bincount(group, values, groups), np.float64)
+
+
+def concatenated_ranges(start: Ints, stop: Ints) -> Ints:
+    """range(start[0], stop[0]), then range(start[1], stop[1]), and so on."""
+    lengths = stop - start
+    positions: Ints = np.repeat(stop - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+    return positions

@@ -1,5 +1,7 @@
 """The names that options take. Nothing is imported here, so that `mac --help` is quick."""
 
+FORMAT = 1  # of summaries and run folders
+
 MACS = ("max-mac", "min-mac")
 SCIPY_LINKAGES = ("average", "weighted", "single", "complete")
 ALGORITHMS = (*MACS, "affinity", *SCIPY_LINKAGES, "random", "kmeans")
@@ -8,6 +10,8 @@ SCHEDULES = ("power-of-two", "halving", "for-k")
 # The first of each is the default.
 MAC_LINKAGES = ("average", "weighted")
 AFFINITY_LINKAGES = ("single", "average")
+LOCAL_ENGINES = ("auto", "exact", "blocks")
+ENGINES = (*LOCAL_ENGINES, "spark")
 KINDS = ("points", "matrix", "edges")
 DIRECTIONS = ("similarity", "distance")
 MISSING = ("error", "drop", "mean")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import rustworkx
+from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 from mac_cli.graphs.cosine import CosineGraph
@@ -9,17 +10,21 @@ from mac_cli.graphs.dense import DenseGraph
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.sparse import SparseGraph
 
-KINDS = ("cosine", "l2", "dense", "sparse")
+KINDS = ("cosine", "l2", "dense", "sparse", "cosine-csr", "l2-csr")
 
 
 def random_graph(rng, kind, size, tied=False):
     """One of our graphs, and its weights as a matrix."""
-    if kind in ("cosine", "l2"):
+    if kind.startswith(("cosine", "l2")):
         points = rng.normal(size=(size, 3)) + 6 * rng.integers(2, size=(size, 3))
         points = np.round(points) + 0.5 if tied else points
-        if kind == "l2":
-            return L2Graph.of(points), cdist(points, points)
-        return CosineGraph.of(points), 1 - cdist(points, points, "cosine")
+        given = points
+        if kind.endswith("csr"):
+            points = np.hstack([points, points]) * (rng.random((size, 6)) < [1, *[0.5] * 5])
+            given = csr_array(points)
+        if kind.startswith("l2"):
+            return L2Graph.of(given), cdist(points, points)
+        return CosineGraph.of(given), 1 - cdist(points, points, "cosine")
     is_similarity = bool(rng.integers(2))
     values = rng.integers(1, 4, (size, size)) * 1.0 if tied else rng.random((size, size))
     values -= is_similarity * rng.choice([0, 0.5, 5])

@@ -10,6 +10,7 @@ from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
 from mac_cli.cli.options import Choice
+from mac_cli.cli.summaries import describe_proof
 
 if TYPE_CHECKING:
     from mac_cli.data.model import ReadOptions
@@ -32,6 +33,9 @@ if TYPE_CHECKING:
     show_default=True,
     help="dummies is the paper's Algorithm 1: the same weight, far more slowly.",
 )
+@options.engine(names.LOCAL_ENGINES)
+@options.epsilon
+@options.seed
 @options.jobs
 @options.as_json
 @options.quiet
@@ -42,34 +46,38 @@ def match(
     metric: str | None,
     algorithm: str | None,
     method: str,
+    engine: str,
+    epsilon: float,
+    seed: int,
     jobs: int | None,
     as_json: bool,
     quiet: bool,
     read_options: ReadOptions,
 ) -> None:
     """Find the best pairs, and print them as CSV, best first."""
+    from mac_cli.clustering.engines import Engine
     from mac_cli.clustering.method import Method, choose_methods
     from mac_cli.data.reader import load
-    from mac_cli.graphs.build import graph_of
     from mac_cli.matching.dummies import matching_by_dummies
-    from mac_cli.matching.pricing import exact_matching
     from mac_cli.matching.result import match_rows
     from mac_cli.output.text import as_text, to_csv, to_json
 
     with console(quiet, jobs) as shown, shown.bar("matching") as progress:
         data = load(source, read_options)
         (chosen,) = choose_methods(data, [algorithm] if algorithm else [], metric, Method(), None)
-        matcher = matching_by_dummies if method == "dummies" else exact_matching
+        used = Engine(engine, epsilon, seed).chosen_for(data)
+        matcher = matching_by_dummies if method == "dummies" else used.match
         with stops_at_once():
-            found = match_rows(graph_of(data, chosen.is_similarity), edges, matcher, progress)
+            found = match_rows(used.graph(data, chosen.is_similarity), edges, matcher, progress)
 
     pairs = [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()]
     weight = sum(found.weights.tolist(), 0.0)
     if as_json:
-        click.echo(to_json({"weight": weight, "certified": found.certified, "pairs": pairs}))
+        how = {"certified": found.certified, "loss": found.loss, "engine": used.name}
+        click.echo(to_json({"weight": weight, **how, "pairs": pairs}))
         return
     direction = "similarity" if chosen.is_similarity else "distance"
     rows = [(*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)]
     click.echo(to_csv([("source", "target", direction), *rows]), nl=False)
-    proof = "certified optimal" if found.certified else "not certified"
+    proof = f"{describe_proof(found.certified, found.loss)} ({used.name} engine)"
     shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {weight:.9g}, {proof}")

@@ -68,12 +68,29 @@ def metric(default: str) -> Callable[[Command], Command]:
     return click.option("--metric", type=Choice(names.METRICS), help=f"[default: {default}]")
 
 
+def engine(choices: tuple[str, ...]) -> Callable[[Command], Command]:
+    purpose = "auto is exact up to 50,000 points and for graphs, and else blocks."
+    return click.option("--engine", type=Choice(choices), default="auto", help=purpose)
+
+
+def require_one(given: dict[str, object]) -> None:
+    if sum(value is not None for value in given.values()) != 1:
+        raise click.UsageError(f"give exactly one of {', '.join(given)}")
+
+
 def out(purpose: str) -> Callable[[Command], Command]:
     return click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help=purpose)
 
 
 SEEDS = click.IntRange(0, 2**32 - 1)
 seed = click.option("--seed", type=SEEDS, default=0, metavar="N", help="For anything random.")
+epsilon = click.option(
+    "--epsilon",
+    type=click.FloatRange(0, 1, max_open=True),
+    default=0.0,
+    metavar="E",
+    help="Stop once a matching is proved within this share of the best.",
+)
 no_plot = click.option("--no-plot", is_flag=True, help="Draw no figures.")
 jobs = click.option(
     "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use.  [default: all]"

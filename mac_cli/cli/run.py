@@ -11,6 +11,7 @@ from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.options import Choice
+from mac_cli.cli.saving import save
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
 
@@ -44,6 +45,9 @@ if TYPE_CHECKING:
     type=Choice(("average", "weighted", "single")),
     help="Between clusters. MAC: average or weighted. Affinity: single or average.",
 )
+@click.option("--refine", is_flag=True, help="Then move rows between subtrees while that helps.")
+@options.engine(names.ENGINES)
+@options.epsilon
 @options.seed
 @options.jobs
 @options.out("Save the run here.")
@@ -113,11 +117,10 @@ def _run_one(
 ) -> dict[str, Any]:
     from mac_cli.clustering.run import cluster
     from mac_cli.clustering.summary import summarize
-    from mac_cli.output.run_folder import save_run
 
     with stops_at_once(), shown.bar(method.algorithm) as progress:
         result = cluster(data, method, k, progress)
         summary = summarize(result)
     if folder:
-        save_run(folder, summary, data.ids, result.labels, result.tree)
+        save(folder, summary, data, result.labels, result.tree, result.graph)
     return summary

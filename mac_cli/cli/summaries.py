@@ -8,24 +8,34 @@ from mac_cli.cli.console import counted, figure, table
 Summary: TypeAlias = dict[str, Any]
 
 
+def title(summary: Summary) -> str:
+    how = [_metric(summary), *[f"{summary['engine']} engine"] * bool(summary["engine"])]
+    how += ["refined"] * summary.get("refined", False)
+    return f"{_heading(summary)} by {summary['algorithm']} ({', '.join(how)})"
+
+
 def describe_one(summary: Summary) -> str:
-    facts = [("cluster sizes", describe_sizes(summary["cluster_sizes"]))]
-    for key, title in _FLAT_SCORES.items():
-        if summary[key] is not None:
-            facts.append((title, figure(summary[key], ".3f")))
-    if summary["levels"]:
-        facts.append(("levels", _describe_levels(summary["levels"])))
-    facts.append(("seconds", figure(summary["seconds"], ".2f")))
-    engine = f", {summary['engine']} engine" if summary["engine"] else ""
-    title = f"{_heading(summary)} by {summary['algorithm']} ({_metric(summary)}{engine})"
-    parts = [title, table(facts, text_columns=2)]
-    if summary["objective"]:
-        parts.append(_objectives(summary))
-    return "\n\n".join(parts)
+    parts = [title(summary), _facts(summary)]
+    return "\n\n".join([*parts, _objectives(summary)] if summary["objective"] else parts)
+
+
+def describe_groups(summary: Summary) -> str:
+    objective = summary["objective"]
+    is_higher_better = summary["metric"] == "precomputed" and summary["weights"] == "similarity"
+    name = f"{objective['name']} ({'higher' if is_higher_better else 'lower'} is better)"
+    scores = [name, figure(objective["score"]), figure(objective["random_groups"])]
+    compared = table([["objective", "these groups", "random groups"], scores])
+    return "\n\n".join([title(summary), _facts(summary), compared])
+
+
+def describe_proof(certified: bool, loss: float | None) -> str:
+    if certified:
+        return "certified optimal"
+    return "not certified" if loss is None else f"proved within {100 * loss:.2g}% of the best"
 
 
 def describe_several(summaries: list[Summary]) -> str:
-    flat = {key: title for key, title in _FLAT_SCORES.items() if summaries[0][key] is not None}
+    flat = {key: name for key, name in _FLAT_SCORES.items() if summaries[0][key] is not None}
     rows = [["algorithm", "metric", "objective", "score", "random tree", "upper bound"]]
     rows[0] += [*flat.values(), "seconds"]
     for summary in summaries:
@@ -34,7 +44,8 @@ def describe_several(summaries: list[Summary]) -> str:
         rows[-1] += [figure(objective.get(key)) for key in _OBJECTIVE_FIGURES]
         rows[-1] += [figure(summary[key], ".3f") for key in flat]
         rows[-1].append(figure(summary["seconds"], ".2f"))
-    return f"{_heading(summaries[0])}\n\n{table(rows, text_columns=3)}"
+    engines = "".join({f"; MAC by the {s['engine']} engine" for s in summaries if s["engine"]})
+    return f"{_heading(summaries[0])}{engines}\n\n{table(rows, text_columns=3)}"
 
 
 def describe_each_level(summary: Summary) -> str:
@@ -59,6 +70,19 @@ _FLAT_SCORES = {"size_ratio": "size ratio", "rand": "Rand", "adjusted_rand": "ad
 _OBJECTIVE_FIGURES = ("score", "random_tree", "upper_bound")
 
 
+def _facts(summary: Summary) -> str:
+    facts = [("cluster sizes", describe_sizes(summary["cluster_sizes"]))]
+    for key, name in _FLAT_SCORES.items():
+        if summary[key] is not None:
+            facts.append((name, figure(summary[key], ".3f")))
+    if summary.get("levels"):
+        facts.append(("levels", _describe_levels(summary["levels"])))
+    if summary.get("root_mean_square"):
+        facts.append(("distances", "root mean square between clusters"))
+    facts.append(("seconds", figure(summary["seconds"], ".2f")))
+    return table(facts, text_columns=2)
+
+
 def _heading(summary: Summary) -> str:
     return (
         f"{summary['data']}: {counted(summary['n'], 'row')} in {counted(summary['k'], 'cluster')}"
@@ -72,8 +96,10 @@ def _metric(summary: Summary) -> str:
 def _describe_levels(levels: list[Summary]) -> str:
     if levels[0]["certified"] is None:
         return str(len(levels))
-    certified = sum(level["certified"] for level in levels)
-    return f"{len(levels)}, {'all' if certified == len(levels) else certified} certified optimal"
+    certified, losses = sum(level["certified"] for level in levels), [lv["loss"] for lv in levels]
+    if None in losses:
+        return f"{len(levels)}, of which {certified} certified optimal"
+    return f"{len(levels)}, all {describe_proof(certified == len(levels), max(losses))}"
 
 
 def _objectives(summary: Summary) -> str:
@@ -85,4 +111,6 @@ def _objectives(summary: Summary) -> str:
         if objective:
             rows.append([f"{objective['name']} ({better} is better)"])
             rows[-1] += [figure(objective[key]) for key in _OBJECTIVE_FIGURES]
+            if objective["stderr"] is not None:
+                rows[-1][1] += f" ± {figure(objective['stderr'], '.2g')} (sampled)"
     return table(rows)

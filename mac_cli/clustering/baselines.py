@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from mac_cli.arrays import Floats, Ints
 from mac_cli.errors import notify
-from mac_cli.graphs.cosine import unit_rows
+from mac_cli.graphs.features import scaled_rows, unit_rows
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.scaling import exponent
 from mac_cli.memory import require_memory
@@ -28,7 +28,7 @@ def scipy_tree(graph: Graph, method: str, points: Floats | None = None) -> Hiera
         return Hierarchy(np.empty((0, 4)), np.empty(0))
     job = f"{method} linkage of {graph.size:,} rows"
     require_memory(8 * graph.size**2, job, "use max-mac, min-mac or affinity")
-    if points is None or graph.is_similarity:
+    if not isinstance(points, np.ndarray) or graph.is_similarity:
         values, unit = _condensed(graph), 1.0
     else:
         unit = math.ldexp(1, exponent(points))
@@ -80,7 +80,7 @@ def kmeans_labels(points: Floats, is_cosine: bool, k: int, seed: int, init: str)
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
-    scaled = unit_rows(points) if is_cosine else np.ldexp(points, -exponent(points))
+    scaled = (unit_rows(points) if is_cosine else scaled_rows(points).vectors).values
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         labels = KMeans(k, init=init, n_init=1, random_state=seed).fit_predict(scaled)
     if (found := len(np.unique(labels))) < k:

@@ -65,12 +65,6 @@ def mac_tree(
     tree = TreeBuilder(graph.size)
     start = Clusters.singletons(graph, linkage)
     for clusters, matching in matching_affinity(start, schedule, match, progress):
-        tree.add_level(clusters.leaf[matching.pairs], matching.weights, matching.certified)
+        pairs, weights, certified, loss = matching
+        tree.add_level(clusters.leaf[pairs], weights, certified, loss)
     return tree.build()
-
-
-def guarantee(size: int, is_similarity: bool) -> float:
-    """The share of the upper bound that the paper proves for the power-of-two schedule."""
-    if size & (size - 1) == 0:
-        return 1 / 3 if is_similarity else 2 / 3
-    return 1 / 9 if is_similarity else 1 / 3

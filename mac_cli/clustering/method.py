@@ -14,6 +14,9 @@ class Method:
     is_similarity: bool = True  # for points: cosine rather than L2
     schedule: str = "power-of-two"
     linkage: str | None = None  # None is the algorithm's default
+    engine: str = "auto"
+    epsilon: float = 0.0
+    refine: bool = False
     kmeans_start: str = "k-means++"
     seed: int = 0
 
@@ -35,7 +38,7 @@ class Method:
 
     @property
     def is_random(self) -> bool:
-        return self.algorithm in ("random", "kmeans")
+        return self.algorithm in ("random", "kmeans") or (self.is_mac and self.refine)
 
     @property
     def chosen_linkage(self) -> str:
@@ -80,6 +83,8 @@ def choose_methods(
         unfit = {"" if direction is None else mac_for(not direction)}
         unfit |= set() if isinstance(data, Points) else {"kmeans"}
         chosen = [name for name in names.ALGORITHMS if name not in unfit]
+    if (shared.refine or shared.epsilon) and not set(chosen) & set(names.MACS):
+        raise InputError("--refine and --epsilon are for max-mac and min-mac")
     takers = [name for name in chosen if linkage in linkages_of(name)] or chosen
     return [
         replace(

@@ -8,15 +8,17 @@ import numpy as np
 from mac_cli.arrays import Ints
 from mac_cli.clustering.affinity import affinity_tree
 from mac_cli.clustering.baselines import kmeans_labels, random_tree, scipy_tree
+from mac_cli.clustering.engines import Engine, check_all_pairs
+from mac_cli.clustering.guarantees import has_guarantee
 from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.method import Method
+from mac_cli.clustering.refine import check_refinable, refined
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError
 from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
-from mac_cli.matching.pricing import exact_matching
-from mac_cli.progress import Progress, silent
+from mac_cli.progress import Progress, part, silent
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Hierarchy
 
@@ -25,18 +27,22 @@ from mac_cli.tree.hierarchy import Hierarchy
 class Clustering:
     data: Data
     method: Method
+    engine: Engine | None  # only MAC has one
     graph: Graph
     tree: Hierarchy | None  # k-means has none
     labels: Ints
     seconds: float
+    has_guarantee: bool = False
 
 
 def cluster(data: Data, method: Method, k: int, progress: Progress = silent) -> Clustering:
     check_cluster_count(k, data.size)
+    if method.is_mac:
+        return _by_mac(data, method, k, progress)
     started = time.perf_counter()
     graph = graph_of(data, method.is_similarity)
     if method.algorithm != "kmeans":
-        tree = _tree(data, graph, method, k, progress)
+        tree = _baseline_tree(data, graph, method, progress)
         labels = cut(tree, k)
     elif isinstance(data, Points):
         tree = None
@@ -45,14 +51,29 @@ def cluster(data: Data, method: Method, k: int, progress: Progress = silent) -> 
         )
     else:
         raise InputError(f"kmeans needs points, and {data.name} is a graph")
-    return Clustering(data, method, graph, tree, labels, time.perf_counter() - started)
+    return Clustering(data, method, None, graph, tree, labels, time.perf_counter() - started)
 
 
-def _tree(data: Data, graph: Graph, method: Method, k: int, progress: Progress) -> Hierarchy:
-    if method.is_mac:
-        schedule = schedule_named(method.schedule, k)
-        return mac_tree(graph, schedule, exact_matching, method.chosen_linkage, progress)
+def _by_mac(data: Data, method: Method, k: int, progress: Progress) -> Clustering:
+    started = time.perf_counter()
+    engine = Engine(method.engine, method.epsilon, method.seed).chosen_for(data)
+    graph = engine.graph(data, method.is_similarity)
+    if method.refine:
+        check_refinable(graph)
+    schedule, share = schedule_named(method.schedule, k), 0.3 if method.refine else 1
+    tree = mac_tree(graph, schedule, engine.match, method.chosen_linkage, part(progress, 0, share))
+    # Refining only raises the objective, so what is proved here holds after it too.
+    is_proved = method.schedule == "power-of-two" and has_guarantee(graph, tree)
+    if method.refine:
+        tree = refined(graph, tree, method.chosen_linkage, method.seed, part(progress, share, 1))
+    labels, seconds = cut(tree, k), time.perf_counter() - started
+    return Clustering(data, method, engine, graph, tree, labels, seconds, is_proved)
+
+
+def _baseline_tree(data: Data, graph: Graph, method: Method, progress: Progress) -> Hierarchy:
+    is_points = isinstance(data, Points)
     if method.algorithm == "affinity":
+        check_all_pairs(graph, "affinity", "use max-mac or min-mac" if is_points else None)
         return affinity_tree(graph, method.chosen_linkage, progress)
     if method.algorithm == "random":
         return random_tree(graph.size, np.random.default_rng(method.seed))

@@ -1,29 +1,30 @@
 """A clustering with its scores, as the object that `--json` prints."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
-from mac_cli.clustering.matching_affinity import guarantee
+from mac_cli.clustering.guarantees import guarantee
 from mac_cli.clustering.run import Clustering
-from mac_cli.data.model import Data, Points
+from mac_cli.clustering.split import Groups
+from mac_cli.data.model import Points
+from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.names import FORMAT
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
 
-FORMAT = 1
+Summary: TypeAlias = dict[str, Any]
 
 
-def summarize(result: Clustering) -> dict[str, Any]:
-    method = result.method
+def summarize(result: Clustering) -> Summary:
+    method, is_points = result.method, isinstance(result.data, Points)
     summary = {
-        "format": FORMAT,
-        "algorithm": method.algorithm,
-        **describe_weights(result.data, method.is_similarity),
-        "engine": "exact" if method.is_mac else None,
+        **heading(method.algorithm, result.data.name, is_points, method.is_similarity),
+        "engine": result.engine.name if result.engine else None,
         "schedule": method.schedule if method.is_mac else None,
         "linkage": method.chosen_linkage or None,
+        "root_mean_square": isinstance(result.graph, RootMeanSquareGraph),
+        "refined": method.refine and method.is_mac,
         "seed": method.seed,
-        "n": result.data.size,
-        "k": int(result.labels.max()) + 1,
         **flat_scores(result.labels, result.data.classes),
         "seconds": result.seconds,
         "objective": None,
@@ -33,33 +34,43 @@ def summarize(result: Clustering) -> dict[str, Any]:
     return summary if result.tree is None else summary | _tree_scores(result, result.tree)
 
 
-def describe_weights(data: Data, is_similarity: bool) -> dict[str, str]:
+def summarize_groups(groups: Groups) -> Summary:
+    is_points = isinstance(groups.data, Points)
+    return {
+        **heading("equal-size", groups.data.name, is_points, groups.graph.is_similarity),
+        "engine": groups.engine.name,
+        "seed": groups.engine.seed,
+        **flat_scores(groups.labels, groups.data.classes),
+        "seconds": groups.seconds,
+        "objective": {
+            "name": "sum of squares" if is_points else "weight within groups",
+            "score": groups.score,
+            "random_groups": groups.random_score,
+        },
+    }
+
+
+def heading(algorithm: str, data: str, is_points: bool, is_similarity: bool) -> Summary:
     metric = "cosine" if is_similarity else "l2"
     return {
-        "data": data.name,
-        "metric": metric if isinstance(data, Points) else "precomputed",
+        "format": FORMAT,
+        "algorithm": algorithm,
+        "data": data,
+        "metric": metric if is_points else "precomputed",
         "weights": "similarity" if is_similarity else "distance",
     }
 
 
-def _tree_scores(result: Clustering, tree: Hierarchy) -> dict[str, Any]:
-    method, scores = result.method, score_tree(result.graph, tree)
-    is_proved = (
-        method.is_mac
-        and method.schedule == "power-of-two"
-        and scores.objective.upper_bound is not None
-        and all(level.certified for level in tree.levels)
-    )
-    share = guarantee(tree.size, method.is_similarity) if is_proved else None
+def _tree_scores(result: Clustering, tree: Hierarchy) -> Summary:
+    scores = score_tree(result.graph, tree)
+    share = guarantee(tree.size, result.method.is_similarity) if result.has_guarantee else None
     return {
         "objective": scores.objective._asdict() | {"guarantee": share},
         "dasgupta_cost": scores.cost._asdict() if scores.cost else None,
         "levels": [
-            {
-                "clusters": level.clusters,
-                "edges": level.edges,
+            level._asdict()
+            | {
                 "weight": sum(tree.weights[tree.rows_of(level)].tolist()),
-                "certified": level.certified,
                 "merge_cost": sum(scores.merge_cost[tree.rows_of(level)].tolist()),
                 "merge_revenue": sum(scores.merge_revenue[tree.rows_of(level)].tolist()),
             }

@@ -46,8 +46,10 @@ def numeric_columns(sheet: Sheet, columns: list[int], decimal: str | None) -> di
     usual = decimal or (_MARKS[int(votes.argmax())] if np.count_nonzero(votes) == 1 else None)
     found = {column: _choose(sheet, column, typed[column], decimal, usual) for column in typed}
     for column in native:
-        if sheet.frame[column].notna().any():
-            found[column] = sheet.frame[column].to_numpy(np.float64, na_value=np.nan)
+        cells = sheet.frame[column]
+        if cells.notna().any():
+            is_float = cells.dtype in (np.float32, np.float64)  # and then it needs no copy
+            found[column] = cells.to_numpy() if is_float else cells.to_numpy(float, na_value=np.nan)
     return dict(sorted(found.items()))
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
+from mac_cli.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Rows:
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Rows):
-    features: Array  # finite floats
+    features: Any  # finite floats, in a NumPy array or a SciPy CSR array
 
     def take(self, rows: Ints) -> "Points":
         return Points(

@@ -18,6 +18,7 @@ from mac_cli.data import edges
 from mac_cli.data.catalogue import catalogue, entry_named
 from mac_cli.data.model import Data, Points, ReadOptions
 from mac_cli.data.named import named_points
+from mac_cli.data.parquet import frame_of_parquet
 from mac_cli.data.sheet import Sheet, sheet_of_frame, sheet_of_text, sheet_of_workbook
 from mac_cli.data.table import prepare, read_table
 from mac_cli.data.unpack import decode, read_bytes, zip_names
@@ -80,7 +81,7 @@ def _read_binary(head: bytes, file: str | io.BytesIO, name: str, options: ReadOp
             mapped = np.load(file, mmap_mode="r" if isinstance(file, str) else None)
             return read_array(np.asarray(mapped), name, options)
         if head.startswith(b"PAR1"):
-            return read_frame(pd.read_parquet(file, engine="pyarrow"), name, options)
+            return read_frame(frame_of_parquet(file), name, options)
         members = zip_names(head) if head.startswith(b"PK") else []
         if "xl/workbook.xml" in members:
             return read_sheet(sheet_of_workbook(head, name, options), options)
@@ -138,6 +139,8 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
 
 def read_sparse(matrix: Any, name: str, options: ReadOptions) -> Data:
     _refuse_empty(name, matrix.shape)
+    if matrix.ndim != 2 or matrix.dtype.kind not in "fiub":
+        raise InputError(f"{name} must be rows of real numbers, not {matrix.dtype}")
     if options.kind is None:
         raise InputError(
             f"{name} is sparse, so it could be a graph or points: "
@@ -145,7 +148,13 @@ def read_sparse(matrix: Any, name: str, options: ReadOptions) -> Data:
         )
     if options.kind != "points":
         return edges.edges_of_sparse(matrix, name, options)
-    return read_array(matrix.toarray(), name, options)
+    if options.standardize or options.label or options.id or options.drop:
+        raise InputError(f"{name} is sparse, so it has no --standardize, --label, --id or --drop")
+    rows = sparse.csr_array(matrix)
+    for cell in np.flatnonzero(~np.isfinite(rows.data))[:1].tolist():
+        row, column = np.searchsorted(rows.indptr, cell, "right"), rows.indices[cell] + 1
+        raise InputError(f"{name}, row {row}, column {column} is not a finite number")
+    return Points(name=name, ids=range(rows.shape[0]), features=rows)
 
 
 def _refuse_empty(name: str, shape: tuple[int, ...]) -> None:

@@ -46,6 +46,7 @@ _DATASET_KEYS: dict[str, _Allowed] = {
 _METHOD_KEYS: dict[str, _Allowed] = {
     "schedule": names.SCHEDULES,
     "linkage": str,
+    "refine": bool,
     "kmeans_start": ("k-means++", "random"),
 }
 _ALGORITHM_KEYS: dict[str, _Allowed] = {

@@ -9,12 +9,15 @@ from mac_cli.graphs.dense import DenseGraph
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
+from mac_cli.graphs.squares import RootMeanSquareGraph
 
 
-def graph_of(data: Data, is_similarity: bool) -> Graph:
-    """For points, similarity means cosine and distance means L2."""
+def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:
+    """For points, similarity means cosine and distance means L2, or at scale its stand-in."""
     if isinstance(data, Points):
-        return _cosine_graph(data) if is_similarity else L2Graph.of(data.features)
+        if is_similarity:
+            return _cosine_graph(data)
+        return (RootMeanSquareGraph if at_scale else L2Graph).of(data.features)
     graph = (
         DenseGraph(data.matrix, is_similarity)
         if isinstance(data, Matrix)
@@ -28,10 +31,11 @@ def graph_of(data: Data, is_similarity: bool) -> Graph:
 
 
 def _cosine_graph(points: Points) -> Graph:
-    zero_rows = np.flatnonzero(~points.features.any(axis=1))
+    graph = CosineGraph.of(points.features)
+    zero_rows = np.flatnonzero(graph.centroids.spread)
     if len(zero_rows) > 0:
         notify(f"only zeros in {points.describe_rows(zero_rows)}: similarity 0 to every row")
-    return CosineGraph.of(points.features)
+    return graph
 
 
 def _sparse_graph(edges: EdgeList, is_similarity: bool) -> Graph:

@@ -1,22 +1,17 @@
 """Cosine similarity. Between clusters its mean is the dot product of their mean unit vectors."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
+from mac_cli.graphs.dense_vectors import DenseVectors
+from mac_cli.graphs.features import unit_rows
+from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.parallel import spans
-
-
-def unit_rows(points: Floats) -> Floats:
-    """Each row at length 1, whatever its magnitude. A row of zeros stays zero."""
-    largest = np.maximum(points.max(axis=1), -points.min(axis=1))
-    units: Floats = np.ldexp(points, -np.frexp(largest)[1][:, None], dtype=np.float64, order="C")
-    lengths = np.sqrt(np.einsum("ij,ij->i", units, units))
-    units /= np.where(lengths > 0, lengths, 1)[:, None]
-    return units
 
 
 @dataclass(frozen=True)
@@ -30,27 +25,28 @@ class CosineGraph:
     weight_per_cost = 0.5
 
     @classmethod
-    def of(cls, points: Floats) -> "CosineGraph":
+    def of(cls, points: Any) -> "CosineGraph":
         units = unit_rows(points)
+        rows = np.arange(len(units))
         # A zero row acts as a cluster spread evenly over all directions: similarity 0 to anything.
-        return cls(Centroids(units, np.where(units.any(axis=1), 0.0, 1.0)))
+        return cls(Centroids(units, np.where(units.dots(rows, rows) > 0, 0.0, 1.0)))
 
     @property
     def size(self) -> int:
         return len(self.centroids.means)
 
     def weights(self, u: Ints, v: Ints) -> Floats:
-        means, dots = self.centroids.means, np.empty(len(u))
-        for part in spans(0, len(u), 4096):
-            dots[part] = np.einsum("ij,ij->i", means[u[part]], means[v[part]])
-        return np.clip(dots, -1, 1)
+        return np.clip(self.centroids.means.dots(u, v), -1, 1)
 
     def costs(self, u: Ints, v: Ints) -> Floats:
         return self.centroids.mean_squares(u, v)
 
     def block(self, rows: Ints, columns: Ints) -> Floats:
+        return np.clip(self.centroids.means.products(rows, columns), -1, 1)
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
         means = self.centroids.means
-        return np.clip(means[rows] @ means[columns].T, -1, 1)
+        return means.dots_within(runs, factors) - factors * means.dots(runs.vertex, runs.vertex)
 
     def screen(self, order: Ints) -> Screen:
         return self.centroids.screen(order)
@@ -59,17 +55,19 @@ class CosineGraph:
         return None
 
     def may_be_negative(self) -> bool:
-        means = self.centroids.means
-        return bool(np.any((means.min(axis=0) < 0) & (means.max(axis=0) > 0)))
+        lowest, highest = self.centroids.means.extremes()
+        return bool(np.any((lowest < 0) & (highest > 0)))
 
     def contract(self, contraction: Contraction) -> "CosineGraph":
         return CosineGraph(self.centroids.contract(contraction))
 
     def tree_weights(self, splits: Splits) -> TreeWeights:
-        """From running sums of the vectors in leaf order. O(nd)."""
-        means = self.centroids.means
+        """For dense rows, from running sums of the vectors in leaf order. O(nd)."""
+        if not isinstance(self.centroids.means, DenseVectors):
+            return tree_weights_of(self, splits)
+        means = self.centroids.means.values
         across, degree = np.zeros(self.size - 1), np.zeros(self.size)
-        for axes in spans(0, means.shape[1], 8):
+        for axes in spans(0, means.shape[1], 4):
             part = means[:, axes]
             sums = np.zeros((self.size + 1, part.shape[1]))
             np.cumsum(part[splits.order], axis=0, out=sums[1:])

@@ -4,9 +4,9 @@ import numpy as np
 
 from mac_cli.arrays import Floats, Ints
 from mac_cli.compiled import kernel
-from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
 from mac_cli.graphs.scaling import CostScale
-from mac_cli.graphs.tiles import mean_matrix, tree_weights_by_tiles
+from mac_cli.graphs.tiles import mean_matrix, sums_by_tiles, tree_weights_by_tiles
 
 
 class DenseGraph:
@@ -31,6 +31,9 @@ class DenseGraph:
 
     def block(self, rows: Ints, columns: Ints) -> Floats:
         return self._gather(rows, columns, 1.0, 0.0)
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
+        return sums_by_tiles(self, runs, factors)
 
     def screen(self, order: Ints) -> Screen:
         factor, offset, _ = self._scale

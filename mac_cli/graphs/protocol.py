@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Array, Floats, Ints
+from mac_cli.arrays import Array, Floats, Ints, sums_by
 
 
 class Contraction(NamedTuple):
@@ -51,6 +51,31 @@ class Splits(NamedTuple):
 class TreeWeights(NamedTuple):
     across: Floats  # for each merge, the sum of the weights between its two sides
     degree: Floats  # for each vertex, the sum of the weights to all others
+    stderr: Floats | None = None  # of `across`, if that comes from a sample
+
+
+class Runs(NamedTuple):
+    """Sets of vertices that do not overlap, listed one after another."""
+
+    vertex: Ints
+    run: Ints  # of each entry
+    start: Ints  # of each run, and then the end
+
+    @classmethod
+    def of(cls, vertex: Ints, sizes: Ints) -> "Runs":
+        run = np.repeat(np.arange(len(sizes)), sizes)
+        return cls(vertex, run, np.concatenate([[0], np.cumsum(sizes)]))
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.start)
+
+    def total(self, values: Array) -> Floats:
+        return sums_by(self.run, values, len(self.start) - 1)
+
+    def matrix(self, factors: Floats, vertices: int) -> sparse.csr_array:
+        """Multiplying by this sums each run's rows, times their factors."""
+        return sparse.csr_array((factors, self.vertex, self.start), (len(self.start) - 1, vertices))
 
 
 class Graph(Protocol):
@@ -80,6 +105,9 @@ class Graph(Protocol):
 
     def block(self, rows: Ints, columns: Ints) -> Floats:
         """The weights between two sets of vertices. A vertex's own cell has no meaning."""
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
+        """For each entry, the sum of factor × weight over the other entries of its run."""
 
     def screen(self, order: Ints) -> Screen: ...
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from mac_cli.arrays import Floats, Ints, sums_by
-from mac_cli.graphs.protocol import Contraction, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
 from mac_cli.graphs.ranges import minimum_table, run_minima
 from mac_cli.graphs.scaling import CostScale
 
@@ -45,6 +45,16 @@ class SparseGraph:
         tile = np.full(listed.shape, self._absent)
         tile[listed.row, listed.col] = self._weights[listed.data - 1]
         return tile
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
+        entry = np.full(self.size, -1)
+        entry[runs.vertex] = np.arange(len(factors))
+        listed = self._edge_numbers[runs.vertex].tocoo()
+        other = entry[listed.col]
+        inside = (other >= 0) & (runs.run[other] == runs.run[listed.row])
+        excess = (self._weights[listed.data[inside] - 1] - self._absent) * factors[other[inside]]
+        others = runs.total(factors)[runs.run] - factors
+        return sums_by(listed.row[inside], excess, len(factors)) + self._absent * others
 
     def screen(self, order: Ints) -> Screen:
         return Screen(

@@ -5,14 +5,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.arrays import Floats, Ints, concatenated_ranges, sums_by
 from mac_cli.compiled import simd_kernel
-from mac_cli.graphs.protocol import Contraction, Splits, TreeWeights
+from mac_cli.graphs.protocol import Contraction, Graph, Runs, Splits, TreeWeights
 from mac_cli.parallel import spans, thread_each, thread_map
 
 Block: TypeAlias = Callable[[Ints, Ints], Floats]
 
 _ROWS, _COLUMNS = 256, 512
+_FEW_PAIRS = 2000  # a run with no more is not worth a tile of its own
 
 
 def mean_matrix(block: Block, contraction: Contraction) -> Floats:
@@ -54,6 +55,35 @@ def tree_weights_by_tiles(block: Block, splits: Splits) -> TreeWeights:
     degree = np.empty(size)
     degree[order] = by_position
     return TreeWeights(across[splits.middle], degree)
+
+
+def sums_by_tiles(graph: Graph, runs: Runs, factors: Floats) -> Floats:
+    """`Graph.sums_within`. A factor of 0 costs nothing, so updating earlier sums is cheap."""
+    sums = np.zeros(len(factors))
+    counted = np.flatnonzero(factors)
+    first = np.searchsorted(counted, runs.start)  # of each run's counted entries
+    is_large = runs.sizes * np.diff(first) > _FEW_PAIRS
+
+    def add_strip(entries: slice) -> None:
+        run = runs.run[entries.start]
+        for part in spans(first[run], first[run + 1], _COLUMNS):
+            others = counted[part]
+            tile = graph.block(runs.vertex[entries], runs.vertex[others])
+            own = np.flatnonzero((others >= entries.start) & (others < entries.stop))
+            tile[others[own] - entries.start, own] = 0
+            sums[entries] += tile @ factors[others]
+
+    large = zip(runs.start[:-1][is_large], runs.start[1:][is_large], strict=True)
+    thread_each(add_strip, [strip for run in large for strip in spans(*run, _ROWS)])
+
+    small = np.flatnonzero(~is_large[runs.run])
+    for part in spans(0, len(small), 2**14):
+        start, stop = first[runs.run[small[part]]], first[runs.run[small[part]] + 1]
+        entry = np.repeat(np.arange(len(start)), stop - start)
+        one, other = small[part][entry], counted[concatenated_ranges(start, stop)]
+        weights = np.where(one == other, 0, graph.weights(runs.vertex[one], runs.vertex[other]))
+        sums[small[part]] = sums_by(entry, weights * factors[other], len(start))
+    return sums
 
 
 @simd_kernel

@@ -45,7 +45,7 @@ def matching_by_dummies(graph: Graph, edges: int, progress: Progress = silent) -
 
     matching = Matching.ranked(graph, best.pairs, best.certified)
     is_fine = not costs.any() or matching.is_resolved_by(step * graph.weight_per_cost)
-    return matching._replace(certified=best.certified and is_fine)
+    return matching if is_fine else matching.uncertified()
 
 
 def _real_edges(weights: Floats, real: int, dummy_weight: int) -> Matching:

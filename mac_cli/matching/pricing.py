@@ -4,13 +4,15 @@ The solver sees only candidate edges. An audit of its duals against all pairs ei
 matching optimal, or names the edges that could improve it, which join the candidates.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mac_cli.arrays import Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, sweep
 from mac_cli.matching.blossom import BlossomSolver
-from mac_cli.matching.certificate import ALLOWANCE, audit
+from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
 from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import Matching, completed
 from mac_cli.progress import Progress, silent
@@ -18,35 +20,50 @@ from mac_cli.progress import Progress, silent
 _FIRST_EDGES, _ADDED_EDGES = 8, 4  # for each vertex
 
 
-def exact_matching(graph: Graph, edges: int, progress: Progress = silent) -> Matching:
-    """The heaviest matching of `edges` edges on similarities, or the lightest on distances."""
+def exact_matching(
+    graph: Graph, edges: int, progress: Progress = silent, epsilon: float = 0.0
+) -> Matching:
+    """The heaviest matching of `edges` edges on similarities, or the lightest on distances.
+
+    With an `epsilon` it stops once the duals prove that it misses the best by at most that share.
+    """
     order = np.arange(graph.size)
     candidates = sweep(graph, Terms.none(order), _FIRST_EDGES).pairs(order)
     ceiling = graph.cost_limit
     while True:
         rounding = Rounding.up_to(ceiling)
-        pairs, is_optimal = _price_and_repair(graph, edges, candidates, rounding, progress)
-        matching = Matching.ranked(graph, pairs, is_optimal)
+        for done, (pairs, checked) in enumerate(_rounds(graph, edges, candidates, rounding), 1):
+            progress(1 - 0.7**done)  # the number of rounds is not known ahead
+            if epsilon and not checked.is_optimal:
+                early = Matching.ranked(graph, pairs, certified=False)
+                if (loss := _share_lost(graph, early, checked.loss)) <= epsilon:
+                    return early._replace(loss=loss)
+        matching = Matching.ranked(graph, pairs, checked.is_optimal)
         if matching.is_resolved_by(graph.weight_per_cost * (ALLOWANCE / rounding.scale)):
             return matching
         # No edge of the best matching costs more than a whole known one: spend the bits there.
         enough = 2 * float(graph.costs(*pairs.T.copy()).sum())
         if not 0 < enough < ceiling / 16:
-            return matching._replace(certified=False)
+            return matching.uncertified()
         ceiling = enough
 
 
-def _price_and_repair(
-    graph: Graph, edges: int, candidates: Ints, rounding: Rounding, progress: Progress
-) -> tuple[Ints, bool]:
+def _rounds(
+    graph: Graph, edges: int, candidates: Ints, rounding: Rounding
+) -> Iterator[tuple[Ints, Audit]]:
+    """Each round's matching and its audit, until that finds no edge to add."""
     solver = BlossomSolver(graph.size, edges, rounding.ceiling)
-    remaining = 1.0
     while True:
-        remaining *= 0.7  # the number of rounds is not known ahead
-        progress(1 - remaining)
         costs = rounding.integers(graph.costs(*candidates.T.copy()))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
         checked = audit(graph, edges, pairs, solver.duals(), rounding.scale, _ADDED_EDGES)
+        yield pairs, checked
         if checked.is_optimal or len(checked.uncovered) == 0:
-            return pairs, checked.is_optimal
+            return
         candidates = checked.uncovered
+
+
+def _share_lost(graph: Graph, matching: Matching, cost_lost: float) -> float:
+    weight, lost = float(matching.weights.sum()), cost_lost * graph.weight_per_cost
+    bound = weight + lost if graph.is_similarity else weight - lost
+    return lost / abs(bound) if min(weight, bound) > 0 or max(weight, bound) < 0 else np.inf

@@ -17,13 +17,19 @@ class Matching(NamedTuple):
     pairs: Ints  # best first, each with its lower vertex first
     weights: Floats
     certified: bool  # proved optimal on the complete graph
+    loss: float | None = None  # proved: it misses the best weight by at most this share of it
 
     @classmethod
     def ranked(cls, graph: Graph, pairs: Ints, certified: bool) -> "Matching":
         u, v = pairs.min(axis=1), pairs.max(axis=1)
         weights = graph.weights(u, v)
         order = np.lexsort([u, -weights if graph.is_similarity else weights])
-        return cls(np.column_stack([u, v])[order], weights[order], certified)
+        return cls(
+            np.column_stack([u, v])[order], weights[order], certified, 0.0 if certified else None
+        )
+
+    def uncertified(self) -> "Matching":
+        return Matching(self.pairs, self.weights, certified=False)
 
     def is_resolved_by(self, step: float) -> bool:
         """Whether rounding the weights to this step leaves a proof any meaning."""
@@ -49,5 +55,5 @@ def match_rows(graph: Graph, edges: int | None, match: Matcher, progress: Progre
     if edges is not None and not 1 <= edges <= most:
         raise InputError(f"cannot match {edges:,} pairs: {graph.size:,} rows make 1 to {most:,}")
     if most == 0:
-        return Matching(np.empty((0, 2), np.int64), np.empty(0), certified=True)
+        return Matching(np.empty((0, 2), np.int64), np.empty(0), certified=True, loss=0.0)
     return match(graph, edges or most, progress)

@@ -1,16 +1,30 @@
-"""The folder that `--out` writes."""
+"""The folder that `--out` writes, and that `mac cut` and `mac export` read."""
 
+import hashlib
 import io
+import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mac_cli.arrays import Array, Ints
 from mac_cli.atomic import write_files
+from mac_cli.data.model import Rows
+from mac_cli.errors import InputError
+from mac_cli.names import FORMAT
 from mac_cli.output.text import as_text, to_csv, to_json
-from mac_cli.tree.hierarchy import Hierarchy
+from mac_cli.tree.hierarchy import Hierarchy, Level
+
+# Only these are read back. People open and save labels.csv, so nothing depends on it.
+_TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
+
+
+class SavedRun(NamedTuple):
+    summary: dict[str, Any]
+    rows: Rows
+    tree: Hierarchy
 
 
 def labels_csv(ids: Sequence[str | int], labels: Ints) -> bytes:
@@ -20,17 +34,72 @@ def labels_csv(ids: Sequence[str | int], labels: Ints) -> bytes:
 def save_run(
     folder: Path,
     summary: dict[str, Any],
-    ids: Sequence[str | int],
+    rows: Rows,
     labels: Ints,
     tree: Hierarchy | None,
+    report: bytes,
 ) -> None:
-    files = {
-        "linkage.npy": _npy(tree.linkage) if tree else None,
-        "weights.npy": _npy(tree.weights) if tree else None,
-        "labels.csv": labels_csv(ids, labels),
-        "summary.json": to_json(summary).encode() + b"\n",
+    """The summary goes in last, and its checksums tell a whole run from a mix of two."""
+    kept = _tree_files(rows, tree) if tree else {}
+    checksums = {name: hashlib.sha256(content).hexdigest() for name, content in kept.items()}
+    files = {name: kept.get(name) for name in _TREE_FILES} | {
+        "labels.csv": labels_csv(rows.ids, labels),
+        "report.png": report,
+        "summary.json": to_json(summary | {"sha256": checksums}).encode() + b"\n",
     }
     write_files(folder, files)
+
+
+def load_run(folder: Path) -> SavedRun:
+    try:
+        summary = json.loads((folder / "summary.json").read_bytes())
+    except (FileNotFoundError, NotADirectoryError) as error:
+        raise InputError(
+            f"{folder} is not a finished run, since it has no summary.json: "
+            "write one with mac run --out DIR"
+        ) from error
+    except (ValueError, OSError) as error:
+        raise InputError(f"{folder / 'summary.json'} is damaged: {error}") from error
+    try:
+        if summary["format"] > FORMAT:
+            raise InputError(
+                f"{folder} has format {summary['format']}, and this mac reads up to {FORMAT}: "
+                "upgrade mac"
+            )
+        return _load_tree(folder, summary)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{folder / 'summary.json'} is damaged: {error!r}") from error
+
+
+def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
+    checksums = summary.pop("sha256")
+    if not checksums:
+        raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
+    linkage, weights, described = (_verified(folder / n, checksums[n]) for n in _TREE_FILES)
+    levels = tuple(Level(*(level[key] for key in Level._fields)) for level in summary["levels"])
+    tree = Hierarchy(np.load(io.BytesIO(linkage)), np.load(io.BytesIO(weights)), levels)
+    ids, classes = (json.loads(described)[key] for key in ("ids", "classes"))
+    rows = Rows(
+        name=summary["data"], ids=ids or range(tree.size), classes=classes and np.array(classes)
+    )
+    return SavedRun(summary, rows, tree)
+
+
+def _verified(path: Path, checksum: str) -> bytes:
+    if not path.is_file():
+        raise InputError(f"the run in {path.parent} is damaged: {path.name} is missing")
+    if hashlib.sha256(content := path.read_bytes()).hexdigest() != checksum:
+        raise InputError(f"the run in {path.parent} is damaged: {path.name} has been changed")
+    return content
+
+
+def _tree_files(rows: Rows, tree: Hierarchy) -> dict[str, bytes]:
+    described = {
+        "ids": None if isinstance(rows.ids, range) else list(rows.ids),
+        "classes": None if rows.classes is None else rows.classes.tolist(),
+    }
+    contents = _npy(tree.linkage), _npy(tree.weights), json.dumps(described).encode()
+    return dict(zip(_TREE_FILES, contents, strict=True))
 
 
 def _npy(array: Array) -> bytes:

@@ -12,6 +12,8 @@ def flat_scores(labels: Ints, classes: Ints | None) -> dict[str, Any]:
     """The sizes, smallest over largest, and the agreement with known classes if there are any."""
     sizes = np.bincount(labels)
     return {
+        "n": len(labels),
+        "k": len(sizes),
         "cluster_sizes": sizes.tolist(),
         "size_ratio": float(sizes.min() / sizes.max()),
         "rand": None if classes is None else float(rand_score(classes, labels)),

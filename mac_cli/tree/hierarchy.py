@@ -15,6 +15,7 @@ class Level(NamedTuple):
     clusters: int  # before its merges
     edges: int
     certified: bool | None  # None where the level is no matching
+    loss: float | None  # the share by which it is proved to miss the best matching at most
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,15 @@ class TreeBuilder:
         self._weights = np.zeros(size - 1)
         self._levels: list[Level] = []
 
-    def add_level(self, pairs: Ints, weights: Floats, certified: bool | None = None) -> None:
+    def add_level(
+        self, pairs: Ints, weights: Floats, certified: bool | None = None, loss: float | None = None
+    ) -> None:
         """Merge the pairs in order, leaving out any that are together already."""
         first = len(self._linkage) + 1 - self.clusters
         merged = np.zeros(len(pairs), np.bool_)
         _link(np.ascontiguousarray(pairs), self._above, self._linkage, first, merged)
         edges = int(merged.sum())
-        self._levels.append(Level(self.clusters, edges, certified))
+        self._levels.append(Level(self.clusters, edges, certified, loss))
         rows = slice(first, first + edges)
         self._linkage[rows, 2] = len(self._levels) + np.arange(edges) / (2 * edges)
         self._weights[rows] = weights[merged]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats
+from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.tree.hierarchy import Hierarchy
 
@@ -21,6 +21,7 @@ class Objective(NamedTuple):
     score: float
     upper_bound: float | None  # None where a weight can be negative
     random_tree: float  # the mean over all ways to put the rows on any one binary tree
+    stderr: float | None  # of the score, if it comes from a sample of the pairs
 
 
 class TreeScores(NamedTuple):
@@ -32,10 +33,10 @@ class TreeScores(NamedTuple):
 
 @np.errstate(over="ignore", invalid="ignore")  # weights near 1e300 have no finite score
 def score_tree(graph: Graph, tree: Hierarchy) -> TreeScores:
-    """O(nd) for cosine, O(m + n log n) for a sparse graph, and else one pass over the pairs."""
+    """O(nd) for cosine, O(m + n log n) for a sparse graph, and else all pairs or a sample."""
     size = tree.size
     order, start, middle, stop = tree.splits
-    across, degree = graph.tree_weights(tree.splits)
+    across, degree, stderr = graph.tree_weights(tree.splits)
     total = float(across.sum())
     merge_revenue = (size - (stop - start)) * across
 
@@ -50,13 +51,14 @@ def score_tree(graph: Graph, tree: Hierarchy) -> TreeScores:
         stop - start < size, (stop - middle) * left_out + (middle - start) * right_out, 0.0
     )
 
-    def objective(name: str, score: Floats, most: int, expected: float) -> Objective:
+    def objective(name: str, factors: Ints, most: int, expected: float) -> Objective:
         bound = None if graph.may_be_negative() else most * total
-        return Objective(name, float(score.sum()), bound, expected * total)
+        error = None if stderr is None else float(np.linalg.norm(factors * stderr))
+        return Objective(name, float((factors * across).sum()), bound, expected * total, error)
 
-    by_leaves = (stop - start) * across, size, 2 * (size + 1) / 3
+    by_leaves = stop - start, size, 2 * (size + 1) / 3
     if not graph.is_similarity:
         return TreeScores(objective("value", *by_leaves), None, merge_cost, merge_revenue)
     others = max(size - 2, 0)
-    revenue = objective("revenue", merge_revenue, others, others / 3)
+    revenue = objective("revenue", size - (stop - start), others, others / 3)
     return TreeScores(revenue, objective("cost", *by_leaves), merge_cost, merge_revenue)

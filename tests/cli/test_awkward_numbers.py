@@ -86,7 +86,7 @@ def test_the_best_edge_need_not_be_in_the_best_matching(mac):
     assert mac.json("match", file)["weight"] == 10
     for method in ("direct", "dummies"):
         found = mac.json("match", file, "--edges", 1, "--method", method)
-        assert found == {"weight": 8, "certified": True, "pairs": [["b", "c"]]}
+        assert found.items() >= {"weight": 8, "certified": True, "pairs": [["b", "c"]]}.items()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from mac_cli.clustering.matching_affinity import guarantee, mac_tree
+from mac_cli.clustering.guarantees import guarantee
+from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.schedules import for_k, halving, power_of_two
 from mac_cli.graphs import l2
 from mac_cli.graphs.dense import DenseGraph

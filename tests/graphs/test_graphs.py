@@ -5,7 +5,7 @@ import pytest
 
 from mac_cli.graphs import l2
 from mac_cli.graphs.nearest import nearest
-from mac_cli.graphs.protocol import Contraction
+from mac_cli.graphs.protocol import Contraction, Runs
 from tests import naive
 
 
@@ -34,3 +34,14 @@ def test_nearest_neighbours_in_other_groups(kind):
     group = rng.integers(5, size=graph.size)
     costs = np.where(group[:, None] == group, np.inf, -matrix if graph.is_similarity else matrix)
     assert np.array_equal(nearest(graph, 3, group).vertex, np.argsort(costs, axis=1)[:, :3])
+
+
+@pytest.mark.parametrize("kind", naive.KINDS)
+def test_sums_within_runs(kind):
+    rng = np.random.default_rng(2)
+    graph, matrix = naive.random_graph(rng, kind, 900)
+    runs = Runs.of(rng.permutation(900)[:800], np.array([1, 2, 600, 7, 190]))
+    factors = rng.integers(-1, 2, 800) * rng.random(800)
+    together = (runs.run[:, None] == runs.run) & ~np.eye(800, dtype=bool)
+    expected = (matrix[runs.vertex][:, runs.vertex] * together) @ factors
+    np.testing.assert_allclose(graph.sums_within(runs, factors), expected, atol=1e-9)

@@ -67,7 +67,7 @@ def test_a_changed_blossom_fails(proof):
 def test_no_duals_understate_the_loss():
     rng = np.random.default_rng(1)
     for trial in range(200):
-        graph, matrix = naive.random_graph(rng, naive.KINDS[trial % 4], 12)
+        graph, matrix = naive.random_graph(rng, naive.KINDS[trial % 6], 12)
         edges, rounding = int(rng.integers(1, 7)), Rounding.up_to(graph.cost_limit)
         some = np.argwhere(np.triu(rng.random((12, 12)) < 0.5, 1))
         solver = BlossomSolver(12, edges, rounding.ceiling)

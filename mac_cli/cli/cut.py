@@ -1,0 +1,58 @@
+"""`mac cut`"""
+
+from pathlib import Path
+
+import click
+
+from mac_cli.cli import options
+from mac_cli.cli.console import console, counted
+from mac_cli.cli.saving import save
+from mac_cli.cli.summaries import describe_sizes
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("-k", type=int, help="Number of clusters.")
+@click.option("--max-size", type=int, metavar="S", help="The largest subtrees of at most S rows.")
+@click.option("--level", type=int, metavar="L", help="The clusters after L levels of merging.")
+@options.out("Save the run with this cut, instead of printing it.")
+@options.as_json
+@options.quiet
+def cut(
+    folder: Path,
+    k: int | None,
+    max_size: int | None,
+    level: int | None,
+    out: Path | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Cut a saved tree again, and print id,cluster as CSV.
+
+    DIR is a folder that mac run --out wrote.
+    """
+    from mac_cli.atomic import check_writable
+    from mac_cli.output.run_folder import labels_csv, load_run
+    from mac_cli.output.text import to_json
+    from mac_cli.tree import cuts
+    from mac_cli.tree.flat_scores import flat_scores
+
+    options.require_one({"-k": k, "--max-size": max_size, "--level": level})
+    if out:
+        check_writable(out)
+    with console(quiet) as shown:
+        summary, rows, tree = load_run(folder)
+        if max_size is not None:
+            labels = cuts.cut_by_size(tree, max_size)
+        else:
+            labels = cuts.cut(tree, k or 0) if level is None else cuts.cut_at_level(tree, level)
+        summary |= flat_scores(labels, rows.classes)
+        if out:
+            save(out, summary, rows, labels, tree, None)
+        if as_json:
+            click.echo(to_json(summary | {"labels": labels.tolist()}))
+            return
+        if not out:
+            click.echo(labels_csv(rows.ids, labels), nl=False)
+        sizes = describe_sizes(summary["cluster_sizes"])
+        shown.notice(f"{counted(summary['k'], 'cluster')}; sizes: {sizes}")

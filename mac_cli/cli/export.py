@@ -1,0 +1,35 @@
+"""`mac export`"""
+
+from pathlib import Path
+
+import click
+
+from mac_cli.cli.options import Choice
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--to", "kind", type=Choice(("newick", "graphml")), required=True)
+@click.option(
+    "-o",
+    "--out",
+    "path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="[default: standard output]",
+)
+def export(folder: Path, kind: str, path: Path | None) -> None:
+    """Write a saved tree for other tools.
+
+    DIR is a folder that mac run --out wrote.
+    """
+    from mac_cli.atomic import check_writable, write_file
+    from mac_cli.output.export import to_graphml, to_newick
+    from mac_cli.output.run_folder import load_run
+
+    _, rows, tree = load_run(folder)
+    content = (to_newick if kind == "newick" else to_graphml)(tree, rows.ids)
+    if path:
+        check_writable(path.parent)
+        write_file(path, content)
+    else:
+        click.echo(content, nl=False)

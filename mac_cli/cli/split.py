@@ -1,0 +1,70 @@
+"""`mac split`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mac_cli import names
+from mac_cli.cli import options
+from mac_cli.cli.console import console, stops_at_once
+from mac_cli.cli.saving import save
+from mac_cli.cli.summaries import describe_groups
+
+if TYPE_CHECKING:
+    from mac_cli.data.model import ReadOptions
+
+
+@click.command()
+@click.argument("source", metavar="DATA")
+@click.option("-k", type=int, help="Number of groups.  [default: that of the classes]")
+@click.option("--max-size", type=int, metavar="S", help="Or the fewest groups of at most S rows.")
+@options.metric("l2")
+@options.engine(names.LOCAL_ENGINES)
+@options.seed
+@options.jobs
+@options.out("Save each row's group here.")
+@options.as_json
+@options.quiet
+@options.reading
+def split(
+    source: str,
+    k: int | None,
+    max_size: int | None,
+    metric: str | None,
+    engine: str,
+    seed: int,
+    jobs: int | None,
+    out: Path | None,
+    as_json: bool,
+    quiet: bool,
+    read_options: ReadOptions,
+) -> None:
+    """Make groups whose sizes differ by at most one."""
+    from mac_cli.atomic import check_writable
+    from mac_cli.clustering.engines import Engine
+    from mac_cli.clustering.method import stated_direction
+    from mac_cli.clustering.split import group_count, split_equally
+    from mac_cli.clustering.summary import summarize_groups
+    from mac_cli.data.reader import load
+    from mac_cli.output.text import to_json
+
+    if out:
+        check_writable(out)
+    with console(quiet, jobs) as shown:
+        data = load(source, read_options)
+        if k is None and max_size is None:
+            k = data.class_count or None
+        options.require_one({"-k": k, "--max-size": max_size})
+        count, is_similarity = group_count(data.size, k, max_size), stated_direction(data, metric)
+        with stops_at_once(), shown.bar("splitting") as progress:
+            chosen = Engine(engine, seed=seed)
+            groups = split_equally(data, bool(is_similarity), count, chosen, progress)
+        summary = summarize_groups(groups)
+        if out:
+            save(out, summary, data, groups.labels, None, groups.graph)
+        click.echo(to_json(summary) if as_json else describe_groups(summary))
+        if not out and not as_json:
+            shown.notice("to save each row's group, add --out DIR")

@@ -1,0 +1,57 @@
+"""Which engine finds the matchings, and the sizes that each one takes."""
+
+import functools
+from dataclasses import dataclass
+
+from mac_cli.data.model import Data, Points
+from mac_cli.errors import InputError, TooLargeError
+from mac_cli.graphs.build import graph_of
+from mac_cli.graphs.protocol import Graph
+from mac_cli.matching.blocks.passes import block_matching
+from mac_cli.matching.pricing import exact_matching
+from mac_cli.matching.result import Matcher
+
+AUTO_EXACT_ROWS = 50_000
+ALL_PAIRS_ROWS = 250_000  # for anything that looks at every pair
+
+
+@dataclass(frozen=True)
+class Engine:
+    name: str = "auto"
+    epsilon: float = 0.0
+    seed: int = 0
+
+    def chosen_for(self, data: Data) -> "Engine":
+        """With `auto` settled. Only `exact` proves a loss, so an epsilon asks for it."""
+        if self.name == "auto":
+            is_large = isinstance(data, Points) and data.size > AUTO_EXACT_ROWS
+            name = "blocks" if is_large and not self.epsilon else "exact"
+            return Engine(name, self.epsilon, self.seed)
+        if self.name == "blocks" and not isinstance(data, Points):
+            raise InputError(
+                f"--engine blocks splits points, and {data.name} is a graph: use exact"
+            )
+        if self.name == "blocks" and self.epsilon:
+            raise InputError("--engine blocks proves no loss, so it has no --epsilon: use exact")
+        return self
+
+    def graph(self, data: Data, is_similarity: bool) -> Graph:
+        graph = graph_of(data, is_similarity, at_scale=self.name == "blocks")
+        if self.name == "exact":
+            instead = "use --engine blocks, without --epsilon" if isinstance(data, Points) else None
+            check_all_pairs(graph, "the exact engine", instead)
+        return graph
+
+    @property
+    def match(self) -> Matcher:
+        if self.name == "blocks":
+            return functools.partial(block_matching, seed=self.seed)
+        return functools.partial(exact_matching, epsilon=self.epsilon)
+
+
+def check_all_pairs(graph: Graph, job: str, instead: str | None) -> None:
+    if graph.size > ALL_PAIRS_ROWS and graph.listed_pairs() is None:
+        raise TooLargeError(
+            f"{job} looks at all pairs, so it takes at most {ALL_PAIRS_ROWS:,} rows, not "
+            f"{graph.size:,}: {instead or 'give a --non-edge that is no better than any edge'}"
+        )

@@ -1,0 +1,51 @@
+"""From MAC's level of k clusters to k groups of equal size."""
+
+import numpy as np
+
+from mac_cli.arrays import Ints, concatenated_ranges
+from mac_cli.clustering.equal_size.graph import improve_on_graph
+from mac_cli.clustering.equal_size.points import best_groups, centres_of
+from mac_cli.clustering.matching_affinity import mac_tree
+from mac_cli.clustering.schedules import for_k
+from mac_cli.graphs.dense_vectors import DenseVectors
+from mac_cli.graphs.protocol import Graph, Runs
+from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.matching.result import Matcher
+from mac_cli.progress import Progress, part, silent
+from mac_cli.tree.cuts import cut, numbered_in_order
+
+
+def equal_groups(
+    graph: Graph, k: int, match: Matcher, seed: int = 0, progress: Progress = silent
+) -> Ints:
+    """On a `SquaresGraph` this lowers the sum of squares, and on others the weight in groups."""
+    if k == 1:
+        return np.zeros(graph.size, np.int64)
+    tree = mac_tree(graph, for_k(k), match, progress=part(progress, 0, 0.5))
+    level = cut(tree, k)
+    if 2 * k >= graph.size:  # one matching, which is the optimum
+        return level
+    labels, rest = _evened(graph, level, tree.splits.order), part(progress, 0.5, 1)
+    is_squares, rng = isinstance(graph, SquaresGraph), np.random.default_rng(seed)
+    if isinstance(graph, SquaresGraph) and isinstance(graph.centroids.means, DenseVectors):
+        points = graph.centroids.means.values
+        return numbered_in_order(best_groups(points, labels, centres_of(points, level), rng, rest))
+    return numbered_in_order(improve_on_graph(graph, labels, is_squares, rng, rest))
+
+
+def _evened(graph: Graph, labels: Ints, leaf_order: Ints) -> Ints:
+    """Large groups give up the rows that fit them least, to small groups nearby in the tree."""
+    groups = np.empty_like(labels)
+    groups[leaf_order] = np.cumsum(np.diff(labels[leaf_order], prepend=labels[leaf_order[0]]) != 0)
+    sizes = np.bincount(groups)
+    wanted = np.full(len(sizes), graph.size // len(sizes))
+    wanted[np.argsort(-sizes, kind="stable")[: graph.size % len(sizes)]] += 1
+
+    runs = Runs.of(leaf_order, sizes)
+    misfit = graph.sums_within(runs, (-1 if graph.is_similarity else 1) / sizes[runs.run])
+    ranked = leaf_order[np.lexsort([-misfit, runs.run])]
+    surplus = concatenated_ranges(runs.start[:-1], runs.start[:-1] + np.maximum(sizes - wanted, 0))
+    groups[ranked[surplus]] = np.repeat(np.arange(len(sizes)), np.maximum(wanted - sizes, 0))
+    # Back to the level's own numbers.
+    evened: Ints = labels[leaf_order[runs.start[:-1]]][groups]
+    return evened

@@ -1,0 +1,223 @@
+"""The scikit-learn estimators."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.metrics import pairwise_distances_argmin
+from sklearn.utils.extmath import safe_sparse_dot
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from mac_cli import inputs
+from mac_cli.arrays import Ints
+from mac_cli.clustering.engines import Engine
+from mac_cli.clustering.run import cluster
+from mac_cli.clustering.split import group_count, split_equally
+from mac_cli.data.model import Data, Points
+from mac_cli.errors import InputError
+from mac_cli.functions import mac_method
+from mac_cli.graphs.features import unit_rows
+from mac_cli.graphs.protocol import Contraction
+from mac_cli.parallel import spans
+
+
+class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    metric: str
+    weights: str
+    non_edge: float | None
+    labels_: Ints
+    _predicts_by_mean_cosine = False
+
+    def predict(self, X: Any) -> Ints:
+        """The nearest cluster of each new row. Sizes are balanced only among the fitted rows.
+
+        With ``metric="precomputed"``, X holds each new row's weights to the fitted rows, and the
+        cluster with the best mean weight wins.
+        """
+        check_is_fitted(self)
+        X = self._validated(X, reset=False)
+        if self.metric == "precomputed":
+            means = self._mean_weights(X)
+            return np.asarray((means if self.weights == "distance" else -means).argmin(axis=1))
+        if self.metric != "cosine":
+            return self._nearest_centre(X)
+        units = unit_rows(X).values
+        if not self._predicts_by_mean_cosine:
+            return self._nearest_centre(units)
+        tiles = (
+            safe_sparse_dot(units[rows], self.cluster_centers_.T, dense_output=True)
+            for rows in spans(0, X.shape[0], 1024)
+        )
+        return np.concatenate([tile.argmax(axis=1) for tile in tiles])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.pairwise = self.metric == "precomputed"
+        return tags
+
+    def _validated(self, X: Any, reset: bool) -> Any:
+        floats = [np.float64, np.float32]
+        return validate_data(self, X, reset=reset, accept_sparse="csr", dtype=floats)
+
+    def _read(self, X: Any) -> tuple[Data, bool]:
+        if inputs.is_networkx(X):
+            self.n_features_in_ = len(X)
+        else:
+            X = self._validated(X, reset=True)
+        return inputs.data_of(X, self.metric, self.weights, self.non_edge)
+
+    def _keep(self, data: Data, labels: Ints) -> None:
+        self.labels_ = labels
+        if isinstance(data, Points):
+            rows = unit_rows(data.features).values if self.metric == "cosine" else data.features
+            self.cluster_centers_ = self._averaging() @ rows
+
+    def _averaging(self) -> Any:
+        return Contraction.weighing(self.labels_, np.ones(len(self.labels_))).matrix()
+
+    def _nearest_centre(self, X: Any) -> Ints:
+        centres = self.cluster_centers_
+        if not sparse.issparse(X) and not sparse.issparse(centres):
+            X, centres = X - centres[0], centres - centres[0]  # the search uses the product form
+        return np.asarray(pairwise_distances_argmin(X, centres), np.int64)
+
+    def _mean_weights(self, X: Any) -> Any:
+        if not sparse.issparse(X):
+            return X @ self._averaging().T
+        if self.non_edge is None and self.weights == "distance":
+            raise InputError("sparse distances need non_edge, the distance of the pairs left out")
+        excess = sparse.csr_array(X, copy=True)
+        excess.data -= self.non_edge or 0
+        return (excess @ self._averaging().T).toarray()
+
+
+class MatchingAffinityClustering(_Clustering):
+    """A balanced tree from one best matching per level, cut into `n_clusters`.
+
+    The other parameters are those of `mac_cli.linkage`. Unless `n_clusters` is a power of two,
+    ``schedule="for-k"`` gives more even clusters than the default.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    linkage_ : ndarray of shape (n - 1, 4)
+        The tree in SciPy's format.
+    children_ : ndarray of shape (n - 1, 2)
+        The two nodes of each merge, as in `sklearn.cluster.AgglomerativeClustering`.
+    merge_weights_ : ndarray of shape (n - 1,)
+        The mean distance or similarity across each merge. These need not be monotone.
+    cluster_centers_ : array of shape (n_clusters, features)
+        Each cluster's mean; for cosine, of unit vectors. Sparse if X is. Absent for a graph.
+    certified_ : bool
+        Whether every level is proved to be a best matching.
+    engine_ : str
+        The engine that ran.
+    """
+
+    _predicts_by_mean_cosine = True
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        metric: str = "l2",
+        *,
+        weights: str = "distance",
+        non_edge: float | None = None,
+        schedule: str = "power-of-two",
+        linkage: str = "average",
+        refine: bool = False,
+        engine: str = "auto",
+        epsilon: float = 0.0,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.weights = weights
+        self.non_edge = non_edge
+        self.schedule = schedule
+        self.linkage = linkage
+        self.refine = refine
+        self.engine = engine
+        self.epsilon = epsilon
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Build the tree of X and cut it. `y` is ignored."""
+        inputs.check_whole("n_clusters", self.n_clusters)
+        settings = self.schedule, self.linkage, self.refine, self.engine, self.epsilon
+        with inputs.called_from_python(self.n_jobs):
+            data, is_similarity = self._read(X)
+            method = mac_method(is_similarity, *settings, self.random_state)
+            result = cluster(data, method, _checked_count(data, self.n_clusters, None))
+        assert result.tree is not None and result.engine is not None
+        self.linkage_, self.merge_weights_ = result.tree.linkage, result.tree.weights
+        self.children_ = self.linkage_[:, :2].astype(np.int64)
+        self.certified_ = all(level.certified for level in result.tree.levels)
+        self.engine_ = result.engine.name
+        self._keep(data, result.labels)
+        return self
+
+
+class EqualSizeClustering(_Clustering):
+    """Groups whose sizes differ by at most one, with a low within-group sum of squares.
+
+    Give `n_clusters`, or `max_size` for the fewest groups of at most that many rows, which then
+    takes its place. The other parameters are those of `mac_cli.linkage`. On a precomputed graph
+    the weight within groups is optimised instead.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    n_clusters_ : int
+    cluster_centers_ : array of shape (n_clusters, features)
+        Each group's mean; for cosine, of unit vectors. Sparse if X is. Absent for a graph.
+    inertia_ : float
+        The within-group sum of squares, or for a graph the weight within groups.
+    engine_ : str
+        The engine that ran.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | None = 8,
+        metric: str = "l2",
+        *,
+        max_size: int | None = None,
+        weights: str = "distance",
+        non_edge: float | None = None,
+        engine: str = "auto",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.max_size = max_size
+        self.weights = weights
+        self.non_edge = non_edge
+        self.engine = engine
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Split X into equal groups. `y` is ignored."""
+        name = "n_clusters" if self.max_size is None else "max_size"
+        inputs.check_whole(name, getattr(self, name))
+        inputs.check_engine(self.engine, 0)
+        engine = Engine(self.engine, seed=inputs.seed_of(self.random_state))
+        with inputs.called_from_python(self.n_jobs):
+            data, is_similarity = self._read(X)
+            self.n_clusters_ = _checked_count(data, self.n_clusters, self.max_size)
+            groups = split_equally(data, is_similarity, self.n_clusters_, engine)
+        self.inertia_, self.engine_ = groups.score, groups.engine.name
+        self._keep(data, groups.labels)
+        return self
+
+
+def _checked_count(data: Data, n_clusters: int | None, max_size: int | None) -> int:
+    if max_size is None and (n_clusters or 0) > data.size:
+        raise InputError(f"n_samples={data.size} is fewer than n_clusters={n_clusters}")
+    return int(group_count(data.size, n_clusters, max_size))

@@ -1,0 +1,82 @@
+"""Graphs of squared distances, in which a cluster needs only its mean and its spread."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.graphs.centroids import Centroids
+from mac_cli.graphs.features import scaled_rows
+from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.sampling import tree_weights_of
+from mac_cli.graphs.tiles import sums_by_tiles
+
+
+@dataclass(frozen=True)
+class SquaresGraph:
+    """The mean squared distance, in the units of its centroids."""
+
+    centroids: Centroids
+    cost_limit: float
+    weight_per_cost: float = 1.0
+
+    is_similarity = False
+
+    @property
+    def size(self) -> int:
+        return len(self.centroids.means)
+
+    def weights(self, u: Ints, v: Ints) -> Floats:
+        return self.costs(u, v) * self.weight_per_cost
+
+    def costs(self, u: Ints, v: Ints) -> Floats:
+        return self.centroids.mean_squares(u, v)
+
+    def block(self, rows: Ints, columns: Ints) -> Floats:
+        spread = self.centroids.spread
+        squares = self.centroids.means.distances(rows, columns, 1.0) ** 2
+        return squares + spread[rows, None] + spread[columns]
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
+        return self.centroids.squares_within(runs, factors)
+
+    def screen(self, order: Ints) -> Screen:
+        return self.centroids.screen(order)
+
+    def listed_pairs(self) -> None:
+        return None
+
+    def may_be_negative(self) -> bool:
+        return False
+
+    def contract(self, contraction: Contraction) -> Self:
+        return replace(self, centroids=self.centroids.contract(contraction))
+
+    def tree_weights(self, splits: Splits) -> TreeWeights:
+        return tree_weights_of(self, splits)
+
+
+class RootMeanSquareGraph(SquaresGraph):
+    """L2 between points. Between clusters it stands in for the mean distance, at scale."""
+
+    @classmethod
+    def of(cls, points: Any) -> "RootMeanSquareGraph":
+        vectors, unit, diameter = scaled_rows(points)
+        return cls(Centroids.of(vectors), diameter, unit)
+
+    def costs(self, u: Ints, v: Ints) -> Floats:
+        return np.sqrt(super().costs(u, v))
+
+    def block(self, rows: Ints, columns: Ints) -> Floats:
+        if not self.centroids.spread[rows].any() and not self.centroids.spread[columns].any():
+            return self.centroids.means.distances(rows, columns, self.weight_per_cost)
+        return np.sqrt(super().block(rows, columns)) * self.weight_per_cost
+
+    def sums_within(self, runs: Runs, factors: Floats) -> Floats:
+        return sums_by_tiles(self, runs, factors)
+
+    def screen(self, order: Ints) -> Screen:
+        bounds, scale, _ = super().screen(order)
+        return Screen(bounds, math.sqrt(scale), squared=True)

@@ -1,0 +1,53 @@
+"""Rows of features, dense or sparse, behind the few operations that the graphs need."""
+
+from typing import Any, NamedTuple, Protocol, Self
+
+from mac_cli.arrays import Array, Floats, Ints
+from mac_cli.graphs.protocol import Contraction, Runs, Screen
+
+
+class Members(NamedTuple):
+    """Cluster c is the rows row[start[c]:start[c + 1]]. The shares, by row, sum to 1 in each."""
+
+    row: Ints
+    start: Ints
+    share: Floats
+
+
+class Vectors(Protocol):
+    @property
+    def values(self) -> Any:
+        """A NumPy array or a SciPy CSR array."""
+
+    def __len__(self) -> int: ...
+
+    def take(self, rows: Ints) -> Self: ...
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        """Each column's lowest and highest value."""
+
+    def dots(self, u: Ints, v: Ints) -> Floats:
+        """The dot product of each pair u[i], v[i]."""
+
+    def products(self, rows: Ints, columns: Ints) -> Floats:
+        """The dot products between two sets of rows."""
+
+    def dots_within(self, runs: Runs, factors: Floats) -> Floats:
+        """For each entry, its dot product with its run's sum of factor × vector."""
+
+    def squared_distances(self, u: Ints, other: Self, v: Ints) -> Floats:
+        """From differences, so that small distances survive."""
+
+    def distances(self, rows: Ints, columns: Ints, unit: float) -> Floats:
+        """The distances between two sets of rows, times `unit`."""
+
+    def mean_distances(self, members: Members, u: Ints, v: Ints) -> Floats:
+        """The mean distance between the members of each pair of clusters."""
+
+    def averaged(self, contraction: Contraction) -> Self: ...
+
+    def screen(self, order: Ints, spread: Floats) -> Screen:
+        """Lower bounds on the squared distance of two rows, plus the spread of each."""
+
+    def sketch(self) -> Array:
+        """Dense rows at roughly the same distances."""

@@ -1,0 +1,99 @@
+"""What the Python API takes, checked once and turned into data."""
+
+import contextlib
+import numbers
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import squareform
+
+from mac_cli import names
+from mac_cli.data.edges import edges_of_networkx
+from mac_cli.data.model import Data, ReadOptions
+from mac_cli.data.reader import read_array, read_sparse
+from mac_cli.errors import InputError
+from mac_cli.parallel import job_count, using_jobs
+
+METRICS = (*names.METRICS, "euclidean", "precomputed")
+
+
+def data_of(X: Any, metric: str, weights: str, non_edge: float | None) -> tuple[Data, bool]:
+    """The data, and whether its weights are similarities."""
+    check_choice("metric", metric, METRICS)
+    check_choice("weights", weights, names.DIRECTIONS)
+    if non_edge is not None and not np.isfinite(non_edge):
+        raise InputError("non_edge must be a finite number: for far, give a large one")
+    is_graph = metric == "precomputed"
+    is_similarity = weights == "similarity" if is_graph else metric == "cosine"
+    options = ReadOptions("matrix" if is_graph else "points", weights, non_edge)
+    if is_networkx(X):
+        if not is_graph or len(X) == 0:
+            raise InputError('a NetworkX graph needs metric="precomputed", and at least 1 node')
+        return edges_of_networkx(X, "X", options), is_similarity
+    if sparse.issparse(X):
+        return read_sparse(X, "X", options), is_similarity
+    array = _numbers(X)
+    if array.ndim == 1 and not is_graph:
+        raise InputError(
+            'X has one dimension: give X[:, None] for one feature, or metric="precomputed" for '
+            "condensed distances"
+        )
+    return read_array(squareform(array) if array.ndim == 1 else array, "X", options), is_similarity
+
+
+def is_networkx(X: object) -> bool:
+    return "networkx" in sys.modules and isinstance(X, sys.modules["networkx"].Graph)
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_whole(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+
+
+def check_engine(engine: str, epsilon: float) -> None:
+    if engine == "spark":
+        raise InputError("for Spark, give a DataFrame to mac_cli.spark.cluster")
+    check_choice("engine", engine, names.LOCAL_ENGINES)
+    if not isinstance(epsilon, numbers.Real) or not 0 <= epsilon < 1:
+        raise InputError(f"epsilon must be at least 0 and below 1, not {epsilon!r}")
+
+
+def seed_of(random_state: Any) -> int:
+    """None gives the same result every time too."""
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**31))
+    check_whole("random_state", random_state or 0)
+    return int(random_state or 0) % 2**32
+
+
+@contextlib.contextmanager
+def called_from_python(n_jobs: int | None) -> Iterator[None]:
+    """Use these cores, and have errors name parameters rather than command-line options."""
+    check_whole("n_jobs", n_jobs or 0)
+    try:
+        with using_jobs(max(job_count() + 1 + n_jobs, 1) if n_jobs and n_jobs < 0 else n_jobs):
+            yield
+    except InputError as error:
+        message = re.sub(r"(: give|, and) --missing.*", "", str(error))
+        message = re.sub(r"--(engine|weights) (\w+)", r'\1="\2"', message)
+        error.args = (re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge")),)
+        raise
+
+
+def _numbers(X: Any) -> Any:
+    array = np.asarray(X)
+    try:
+        return array.astype(np.float64) if array.dtype == object else array
+    except (ValueError, TypeError) as error:
+        raise InputError(f"X must hold only numbers: {error}") from error

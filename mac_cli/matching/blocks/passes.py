@@ -1,0 +1,74 @@
+"""The blocks engine's matching of one level."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+from mac_cli.graphs.cosine import CosineGraph
+from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.matching.blocks.block import improved_pairs
+from mac_cli.matching.blocks.partition import blocks_of_rows, partition
+from mac_cli.matching.pricing import exact_matching
+from mac_cli.matching.result import Matching
+from mac_cli.parallel import thread_map
+from mac_cli.progress import Progress, part, silent
+
+EXACT_SIZE = 4096  # from here down, whole levels are solved exactly
+BLOCK_SIZE = 1024
+PASSES = 3
+
+PointGraph = CosineGraph | SquaresGraph
+
+
+def block_matching(
+    graph: Graph, edges: int, progress: Progress = silent, seed: int = 0
+) -> Matching:
+    if graph.size <= EXACT_SIZE or not isinstance(graph, PointGraph):
+        return exact_matching(graph, edges, progress)
+    points, seeds = graph.centroids.means.sketch(), (seed, graph.size)
+    pairs = first_pass(graph, points, (*seeds, 0), part(progress, 0, 1 / PASSES))
+    # Only the cheapest edges stay. That sets one price for an edge across all the blocks.
+    pairs = pairs[np.argsort(graph.costs(*pairs.T.copy()), kind="stable")[:edges]]
+    for number in range(1, PASSES):
+        share = part(progress, number / PASSES, (number + 1) / PASSES)
+        pairs = later_pass(graph, points, pairs, (*seeds, number), share)
+    return Matching.ranked(graph, pairs, certified=False)
+
+
+def first_pass(
+    graph: PointGraph, points: Floats, seed: Sequence[int], progress: Progress = silent
+) -> Ints:
+    """Pairs for all vertices, or all but one."""
+    blocks = blocks_of_rows(points, BLOCK_SIZE, seed)
+    return _improve_each(graph, [(block, len(block) // 2) for block in blocks], progress)
+
+
+def later_pass(
+    graph: PointGraph, points: Floats, pairs: Ints, seed: Sequence[int], progress: Progress = silent
+) -> Ints:
+    """As many pairs, and no dearer."""
+    free = np.flatnonzero(np.bincount(pairs.ravel(), minlength=graph.size) == 0)
+    units = np.concatenate([pairs, np.column_stack([free, free])])
+    blocks = []
+    for block in partition(points, units, BLOCK_SIZE * len(units) // graph.size, seed):
+        is_pair = block[:, 0] != block[:, 1]
+        blocks.append((np.append(block[is_pair], block[~is_pair, 0]), int(is_pair.sum())))
+    return _improve_each(graph, blocks, progress)
+
+
+def _improve_each(graph: PointGraph, blocks: list[tuple[Ints, int]], progress: Progress) -> Ints:
+    """A block is its vertices, and how many pairs the first of them form so far."""
+
+    def improve(block: tuple[Ints, int]) -> Ints:
+        vertices, edges = block
+        within = replace(graph, centroids=graph.centroids.take(vertices))
+        return vertices[improved_pairs(within, np.arange(2 * edges).reshape(-1, 2))]
+
+    found = []
+    for pairs in thread_map(improve, blocks):
+        found.append(pairs)
+        progress(len(found) / len(blocks))
+    return np.concatenate(found)

@@ -1,0 +1,107 @@
+"""report.png: the top of the tree, the cluster sizes and a 2-D view."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.ticker import MaxNLocator
+
+from mac_cli.arrays import Array, Ints
+from mac_cli.graphs.protocol import Graph
+from mac_cli.output.figures import COLORS, new_figure, rendered
+from mac_cli.output.plane import plane_view
+from mac_cli.tree.hierarchy import Hierarchy
+
+_MOST_BRANCHES = 64
+_MOST_BARS = 60
+_MIXED = "#444444"
+_PALETTE = to_rgba_array([*COLORS, "#332288", "#882255", "#44AA99", "#999933", "#000000"])
+
+
+def report(
+    title: str, ids: Sequence[str | int], labels: Ints, tree: Hierarchy | None, graph: Graph | None
+) -> bytes:
+    """Without a tree there is no dendrogram, and without a graph no view."""
+    lower = ["sizes", "view"] if graph else ["sizes"]
+    layout = [["tree"] * len(lower), lower] if tree and tree.size > 1 else [lower]
+    with new_figure(11, 4.2 * len(layout)) as figure:
+        panels = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
+        if tree and tree.size > 1:
+            _draw_tree(panels["tree"], tree, ids, labels)
+        _draw_sizes(panels["sizes"], np.bincount(labels))
+        if graph:
+            _draw_view(panels["view"], graph, labels)
+        figure.suptitle(_shortened(title, 120))
+        return rendered(figure)
+
+
+def _colors(labels: Array) -> Array:
+    colors: Array = _PALETTE[labels % len(_PALETTE)]
+    return colors
+
+
+def _shortened(text: str, most: int) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _draw_tree(axes: Axes, tree: Hierarchy, ids: Sequence[str | int], labels: Ints) -> None:
+    """Only the last merges, so that it stays readable at any size."""
+    size, (order, start, middle, stop) = tree.size, tree.splits
+    shown = range(max(size - _MOST_BRANCHES, 0), size - 1)
+    edges = np.sort([0, *middle[shown.start :], size])  # of the subtrees that stand as one branch
+    heights = np.concatenate([np.zeros(size), tree.linkage[:, 2]])
+    floor = heights[size + shown.start - 1]
+    across: dict[int, float] = {}
+    lines, colors = [], []
+    for row in shown:
+        ends = []
+        sides = (start[row], middle[row]), (middle[row], stop[row])
+        for child, (first, last) in zip(tree.linkage[row, :2].astype(int), sides, strict=True):
+            x = across.get(child, float(np.searchsorted(edges, first)))
+            lines.append([(x, max(heights[child], floor)), (x, heights[size + row])])
+            colors.append(_color_of(labels[order[first:last]]))
+            ends.append((x, heights[size + row]))
+        lines.append(ends)
+        colors.append(_color_of(labels[order[start[row] : stop[row]]]))
+        across[size + row] = (ends[0][0] + ends[1][0]) / 2
+    axes.add_collection(LineCollection(lines, colors=colors, linewidths=1.4))
+    axes.autoscale()
+
+    is_whole = len(edges) == size + 1
+    names = [ids[row] for row in order] if is_whole else [f"{n:,}" for n in np.diff(edges)]
+    shortened = [_shortened(str(name), 24) for name in names]
+    axes.set_xticks(range(len(names)), shortened, rotation=90, fontsize=7)
+    axes.set_title("Tree" if is_whole else f"The tree's last {len(shown)} merges")
+    axes.set(xlabel="" if is_whole else "rows under each branch", xlim=(-1, len(names)))
+    axes.set_ylabel("level" if tree.levels else "height")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=bool(tree.levels)))
+
+
+def _color_of(labels: Ints) -> Array:
+    return _colors(labels[0]) if np.ptp(labels) == 0 else to_rgba_array(_MIXED)[0]
+
+
+def _draw_sizes(axes: Axes, sizes: Ints) -> None:
+    if len(sizes) <= _MOST_BARS:
+        axes.bar(range(len(sizes)), sizes, color=_colors(np.arange(len(sizes))))
+        axes.set_xlabel("cluster")
+    else:
+        axes.stairs(np.sort(sizes)[:: -1 - len(sizes) // 4000], fill=True, color=COLORS[0])
+        axes.set_xticks([])
+        axes.set_xlabel(f"{len(sizes):,} clusters, largest first")
+    axes.set(title=f"Cluster sizes: {sizes.min():,} to {sizes.max():,}", ylabel="rows")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if len(sizes) <= _MOST_BARS:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _draw_view(axes: Axes, graph: Graph, labels: Ints) -> None:
+    rows, plane = plane_view(graph)
+    area = np.clip(4000 / len(rows), 2, 30)
+    axes.scatter(plane[:, 0], plane[:, 1], s=area, c=_colors(labels[rows]), linewidths=0)
+    notes = [f"{len(rows):,} random rows"] * (len(rows) < graph.size)
+    notes += ["colours repeat"] * (int(labels.max()) >= len(_PALETTE))
+    axes.set(title=", ".join(["The two main directions", *notes]), xticks=[], yticks=[])
