@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint figures figures-as-written speed
+.PHONY: run test lint wheel-check figures figures-as-written speed quality scale
 
 run: $(VENV)/.has-mac
 	$(BIN)/mac run
@@ -16,6 +16,9 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel-check: $(VENV)/.has-dev
+	bash .ci/check-wheel $(BIN)/python
 
 # mac bench downloads what it needs. It goes last, so that any set that it could not reach is
 # named at the end.
@@ -30,6 +33,12 @@ figures-as-written: $(VENV)/.has-mac
 
 speed: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed
+
+quality: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.quality
+
+scale: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.scale
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

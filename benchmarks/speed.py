@@ -13,13 +13,9 @@ METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
 
 
 def our_tree(points: Floats, metric: str) -> None:
-    from mac_cli.clustering.method import Method, mac_for
-    from mac_cli.clustering.run import cluster
-    from mac_cli.data.model import Points
+    from mac_cli import MatchingAffinityClustering
 
-    data = Points(name="points", ids=range(len(points)), features=points)
-    tree = cluster(data, Method(mac_for(metric == "cosine"), metric == "cosine"), 1).tree
-    assert tree and all(level.certified for level in tree.levels)
+    assert MatchingAffinityClustering(2, metric, engine="exact").fit(points).certified_
 
 
 def average_linkage(points: Floats, metric: str) -> None:

@@ -84,11 +84,11 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(pairwise_distances_argmin(X, centres), np.int64)
 
     def _mean_weights(self, X: Any) -> Any:
-        if not sparse.issparse(X):
+        if isinstance(X, np.ndarray):
             return X @ self._averaging().T
         if self.non_edge is None and self.weights == "distance":
             raise InputError("sparse distances need non_edge, the distance of the pairs left out")
-        excess = sparse.csr_array(X, copy=True)
+        excess = X.copy()
         excess.data -= self.non_edge or 0
         return (excess @ self._averaging().T).toarray()
 
@@ -96,8 +96,8 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 class MatchingAffinityClustering(_Clustering):
     """A balanced tree from one best matching per level, cut into `n_clusters`.
 
-    The other parameters are those of `mac_cli.linkage`. Unless `n_clusters` is a power of two,
-    ``schedule="for-k"`` gives more even clusters than the default.
+    The other parameters are those of `mac_cli.linkage`, but `schedule` defaults to "for-k", which
+    makes the clusters a whole level. If `n_clusters` is a power of two, that is the paper's tree.
 
     Attributes
     ----------
@@ -125,7 +125,7 @@ class MatchingAffinityClustering(_Clustering):
         *,
         weights: str = "distance",
         non_edge: float | None = None,
-        schedule: str = "power-of-two",
+        schedule: str = "for-k",
         linkage: str = "average",
         refine: bool = False,
         engine: str = "auto",

@@ -24,10 +24,4 @@ def frame_of_parquet(file: str | io.BytesIO) -> pd.DataFrame:
     if not spread:
         return frame
     index = frame.index if len(frame) == len(spread[0]) else spread[0].index
-    return pd.concat(
-        [
-            frame.reindex(index) if frame.empty else frame,
-            *(part.set_axis(index) for part in spread),
-        ],
-        axis=1,
-    )
+    return pd.concat([frame, *(part.set_axis(index) for part in spread)], axis=1)

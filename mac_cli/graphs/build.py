@@ -1,11 +1,14 @@
 """From data as it was read to a graph."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mac_cli.data.model import Data, EdgeList, Matrix, Points
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.dense import DenseGraph
+from mac_cli.graphs.features import without_empty_columns
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
@@ -15,6 +18,7 @@ from mac_cli.graphs.squares import RootMeanSquareGraph
 def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:
     """For points, similarity means cosine and distance means L2, or at scale its stand-in."""
     if isinstance(data, Points):
+        data = replace(data, features=without_empty_columns(data.features))
         if is_similarity:
             return _cosine_graph(data)
         return (RootMeanSquareGraph if at_scale else L2Graph).of(data.features)

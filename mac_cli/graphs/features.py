@@ -56,6 +56,16 @@ def scaled_rows(points: Any) -> Scaled:
     return Scaled(vectors, math.ldexp(1, -shift), diameter)
 
 
+def without_empty_columns(points: Any) -> Any:
+    """Hashed features have millions of columns, and a sparse product pays for each."""
+    if not sparse.issparse(points):
+        return points
+    rows = _csr_copy(points)
+    used, columns = np.unique(rows.indices, return_inverse=True)
+    shape = rows.shape[0], max(len(used), 1)
+    return sparse.csr_array((rows.data, columns.astype(rows.indices.dtype), rows.indptr), shape)
+
+
 def _offset(points: Array) -> Array:
     """Only for columns whose values lie within a factor of two, where subtracting is exact."""
     lowest, highest = points.min(axis=0), points.max(axis=0)

@@ -55,10 +55,14 @@ def improve_points(
         progress(1 - 0.9**done)
         pairs = _neighboring(centres, done)
         tolerance = 1e-10 * _sum_of_squares(points, labels, centres) / len(points) or np.inf
-        labels = reassigned(_groups(points, labels, centres), labels, pairs, tolerance, done == 0)
+        groups = grouped(points, labels, centres)
+        # Few rows move once the centres have settled, so each arc then lists only its cheapest.
+        size = groups.members.shape[1]
+        moves = size if done == 0 and len(centres) <= _FEW_GROUPS else max(size // 8, 8)
+        labels = reassigned(groups, labels, pairs, tolerance, moves)
         centres = centres_of(points, labels)
         if len(points) <= _SWAPS_UP_TO * len(centres):
-            groups = _groups(points, labels, centres)
+            groups = grouped(points, labels, centres)
             swap_rows(groups, pairs, tolerance)
             labels[groups.members[groups.members >= 0]] = np.nonzero(groups.members >= 0)[0]
         earlier, squares = squares, _sum_of_squares(points, labels, centres)
@@ -71,7 +75,7 @@ def centres_of(points: Floats, labels: Ints) -> Floats:
     return DenseVectors(points).averaged(Contraction.weighing(labels, np.ones(len(labels)))).values
 
 
-def reassigned(groups: Groups, labels: Ints, pairs: Ints, tolerance: float, is_first: bool) -> Ints:
+def reassigned(groups: Groups, labels: Ints, pairs: Ints, tolerance: float, moves: int) -> Ints:
     """One more node lets sizes change: it takes a spare place from a group, and gives one."""
     count, (rows, largest) = len(groups.sizes), (len(labels), groups.members.shape[1])
     spare = np.column_stack([np.arange(count), np.full(count, count)])
@@ -79,7 +83,7 @@ def reassigned(groups: Groups, labels: Ints, pairs: Ints, tolerance: float, is_f
     ends = np.concatenate([pairs, pairs[:, ::-1], spare])
     tail, head = ends[np.argsort(ends[:, 0], kind="stable")].T.copy()
 
-    moves = largest if is_first and count <= _FEW_GROUPS else min(largest, max(largest // 8, 8))
+    moves = min(moves, largest)
     row, cost = np.zeros((len(tail), moves + 1), np.int64), np.full((len(tail), moves + 1), np.inf)
     is_spare = np.maximum(tail, head) == count
     row[is_spare, 0], cost[is_spare, 0] = rows + np.minimum(tail, head)[is_spare], 0
@@ -99,7 +103,7 @@ def reassigned(groups: Groups, labels: Ints, pairs: Ints, tolerance: float, is_f
     return np.where(moved_to >= 0, moved_to, labels)
 
 
-def _groups(points: Floats, labels: Ints, centres: Floats) -> Groups:
+def grouped(points: Floats, labels: Ints, centres: Floats) -> Groups:
     sizes, by_group = np.bincount(labels), np.argsort(labels, kind="stable")
     members = np.full((len(sizes), sizes.max()), -1)
     members[labels[by_group], concatenated_ranges(0 * sizes, sizes)] = by_group
