@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -32,6 +32,13 @@ def using_jobs(jobs: int | None) -> Iterator[None]:
         yield
     finally:
         _jobs.reset(token)
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """For work that is already one of many processes."""
+    with using_jobs(1), threadpool_limits(1):
+        yield
 
 
 def thread_map(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:

@@ -43,7 +43,9 @@ def graph(
 ) -> None:
     """Write the cosine or L2 graph of DATA."""
     from mac_cli.atomic import check_writable
+    from mac_cli.clustering.engines import check_all_pairs
     from mac_cli.clustering.method import stated_direction
+    from mac_cli.data.model import EdgeList
     from mac_cli.data.reader import load
     from mac_cli.errors import InputError
     from mac_cli.graphs.build import graph_of
@@ -53,14 +55,15 @@ def graph(
     check_writable(path.parent)
     if path.exists() and Path(source).exists() and path.samefile(source):
         raise InputError(f"-o {path} would overwrite the input")
-    with console(quiet, jobs):
+    with console(quiet, jobs) as shown:
         data = load(source, read_options)
         check_graph_file(path, data.size, neighbors)
-        with stops_at_once():
+        with stops_at_once(), shown.bar("neighbours") as progress:
             built = graph_of(data, stated_direction(data, metric) is not False)
-            pairs = built.listed_pairs()
+            pairs = data.pairs if isinstance(data, EdgeList) else None
             if neighbors and neighbors < data.size - 1:
-                pairs = neighbor_pairs(built, neighbors)
+                check_all_pairs(built, "--neighbors", "build the graph by an approximate search")
+                pairs = neighbor_pairs(built, neighbors, progress)
         non_edge = read_options.non_edge
         if non_edge is None:  # for distances, a round number beyond any of them
             far = 1.1 * built.cost_limit * built.weight_per_cost

@@ -10,6 +10,7 @@ import click
 from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
+from mac_cli.cli.on_spark import summary_from_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.saving import save
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
@@ -47,10 +48,11 @@ if TYPE_CHECKING:
 )
 @click.option("--refine", is_flag=True, help="Then move rows between subtrees while that helps.")
 @options.engine(names.ENGINES)
+@click.option("--master", metavar="URL", help="For Spark.  [default: a local one]")
 @options.epsilon
 @options.seed
 @options.jobs
-@options.out("Save the run here.")
+@click.option("--out", metavar="DIR", help="Save the run here.")
 @click.option("--levels", "show_levels", is_flag=True, help="Print each level's figures too.")
 @options.as_json
 @options.quiet
@@ -62,7 +64,8 @@ def run(
     k: int | None,
     linkage: str | None,
     jobs: int | None,
-    out: Path | None,
+    master: str | None,
+    out: str | None,
     show_levels: bool,
     as_json: bool,
     quiet: bool,
@@ -78,30 +81,50 @@ def run(
     from mac_cli.data.reader import load
     from mac_cli.output.text import to_json
 
+    is_spark = shared["engine"] == "spark"
+    if master and not is_spark:
+        raise click.UsageError("--master is for --engine spark")
+    if out and "://" not in out:
+        check_writable(Path(out))
     with console(quiet, jobs) as shown:
-        if out:
-            check_writable(out)
-        with shown.bar("reading") as progress:
-            data = load(source, read_options, progress)
-        methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
-        k = _default_k(data, shown) if k is None else k
-        summaries = []
-        for method in methods:
-            folder = out / method.algorithm if out and len(methods) > 1 else out
-            try:
-                summaries.append(_run_one(data, method, k, folder, shown))
-            except TooLargeError as error:
-                if "all" not in algorithms:
-                    raise
-                shown.notice(f"skipped {method.algorithm}: {error}")
+        if is_spark:
+            request = {"algorithms": algorithms, "metric": metric, "k": k}
+            method = Method(linkage=linkage, **shared)
+            summaries = [
+                summary_from_spark(
+                    source, read_options, master, out, shown, method=method, **request
+                )
+            ]
+        else:
+            with shown.bar("reading") as progress:
+                data = load(source, read_options, progress)
+            methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
+            k = _default_k(data, shown) if k is None else k
+            summaries = _run_each(data, methods, k, out, "all" in algorithms, shown)
 
+    is_several = len(summaries) > 1 or "all" in algorithms
     if as_json:
-        click.echo(to_json(summaries if len(methods) > 1 else summaries[0]))
+        click.echo(to_json(summaries if is_several else summaries[0]))
         return
-    click.echo(describe_several(summaries) if len(methods) > 1 else describe_one(summaries[0]))
+    click.echo(describe_several(summaries) if is_several else describe_one(summaries[0]))
     for summary in summaries:
         if show_levels and summary["levels"]:
             click.echo(f"\n{summary['algorithm']}\n{describe_each_level(summary)}")
+
+
+def _run_each(
+    data: Data, methods: list[Method], k: int, out: str | None, may_skip: bool, shown: Console
+) -> list[dict[str, Any]]:
+    summaries = []
+    for method in methods:
+        folder = Path(out, method.algorithm if len(methods) > 1 else "") if out else None
+        try:
+            summaries.append(_run_one(data, method, k, folder, shown))
+        except TooLargeError as error:
+            if not may_skip:
+                raise
+            shown.notice(f"skipped {method.algorithm}: {error}")
+    return summaries
 
 
 def _default_k(data: Data, shown: Console) -> int:

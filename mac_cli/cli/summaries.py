@@ -79,6 +79,11 @@ def _facts(summary: Summary) -> str:
         facts.append(("levels", _describe_levels(summary["levels"])))
     if summary.get("root_mean_square"):
         facts.append(("distances", "root mean square between clusters"))
+    if task := summary.get("largest_task"):
+        facts.append(("rounds", f"{summary['rounds']:,}"))
+        facts.append(
+            ("largest task", f"{counted(task['rows'], 'row')}, {task['bytes'] / 1e6:,.1f} MB")
+        )
     facts.append(("seconds", figure(summary["seconds"], ".2f")))
     return table(facts, text_columns=2)
 

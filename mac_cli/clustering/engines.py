@@ -50,7 +50,7 @@ class Engine:
 
 
 def check_all_pairs(graph: Graph, job: str, instead: str | None) -> None:
-    if graph.size > ALL_PAIRS_ROWS and graph.listed_pairs() is None:
+    if graph.size > ALL_PAIRS_ROWS and not graph.only_listed:
         raise TooLargeError(
             f"{job} looks at all pairs, so it takes at most {ALL_PAIRS_ROWS:,} rows, not "
             f"{graph.size:,}: {instead or 'give a --non-edge that is no better than any edge'}"

@@ -1,7 +1,8 @@
 """Matching Affinity Clustering, the paper's Algorithm 2."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,20 @@ from mac_cli.graphs.protocol import Contraction, Graph
 from mac_cli.matching.result import Matcher, Matching
 from mac_cli.progress import Progress, part, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
+
+Found = TypeVar("Found")
+
+
+class Mergeable(Protocol):
+    """What the loop needs of a level's clusters, whether they are here or on Spark's executors."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def graph(self) -> Any: ...
+
+    def merge(self, matching: Any) -> "Mergeable": ...
 
 
 @dataclass(frozen=True)
@@ -43,8 +58,11 @@ class Clusters:
 
 
 def matching_affinity(
-    clusters: Clusters, schedule: Schedule, match: Matcher, progress: Progress
-) -> Iterator[tuple[Clusters, Matching]]:
+    clusters: Mergeable,
+    schedule: Schedule,
+    match: Callable[[Any, int, Progress], Found],
+    progress: Progress,
+) -> Iterator[tuple[Mergeable, Found]]:
     """Merge along one best matching per level until a single cluster is left."""
     rows = clusters.size
     while clusters.size > 1:
@@ -65,6 +83,7 @@ def mac_tree(
     tree = TreeBuilder(graph.size)
     start = Clusters.singletons(graph, linkage)
     for clusters, matching in matching_affinity(start, schedule, match, progress):
+        assert isinstance(clusters, Clusters)
         pairs, weights, certified, loss = matching
         tree.add_level(clusters.leaf[pairs], weights, certified, loss)
     return tree.build()

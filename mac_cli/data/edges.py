@@ -20,28 +20,34 @@ from mac_cli.errors import InputError, notify
 _WEIGHT_NAMES = (*names.DIRECTIONS, "weight")
 
 
-def has_edge_header(sheet: Sheet) -> bool:
+def is_edge_list(sheet: Sheet, options: ReadOptions) -> bool:
+    return options.kind == "edges" or (options.kind is None and _has_edge_header(sheet))
+
+
+def _has_edge_header(sheet: Sheet) -> bool:
     return {"source", "target"} <= {sheet.name_of(column).lower() for column in range(sheet.width)}
 
 
-def edges_of_sheet(sheet: Sheet, options: ReadOptions) -> EdgeList:
-    """A row with a source alone names a vertex without edges. Without weights, each is 1."""
+def end_columns(sheet: Sheet, options: ReadOptions) -> list[int]:
     if sheet.width < 2:
         raise InputError(f"{sheet.name} has 1 column, and an edge list is source,target,weight")
     if options.label or options.id:
         raise InputError(f"--label and --id are for points, and {sheet.name} is an edge list")
-    ends = (
-        [sheet.find(n, "column") for n in ("source", "target")]
-        if has_edge_header(sheet)
-        else [0, 1]
-    )
+    if not _has_edge_header(sheet):
+        return [0, 1]
+    return [sheet.find(name, "column") for name in ("source", "target")]
+
+
+def edges_of_sheet(sheet: Sheet, options: ReadOptions) -> EdgeList:
+    """A row with a source alone names a vertex without edges. Without weights, each is 1."""
+    ends = end_columns(sheet, options)
     labels = np.array([sheet.text(column) for column in ends], object).T
     for row in np.flatnonzero(labels[:, 0] == "")[:1].tolist():
         raise InputError(f"{sheet.describe_cell(row, ends[0])} is empty")
     is_edge = labels[:, 1] != ""
     labels[~is_edge, 1] = labels[~is_edge, 0]
 
-    column, weights = _weight_column(sheet, ends, options)
+    column, weights = weight_column(sheet, ends, options)
     is_gap = is_edge & ~np.isfinite(weights)
     for row in np.flatnonzero(is_gap)[:1].tolist():
         cell = sheet.describe_cell(row, column or 0)
@@ -57,12 +63,10 @@ def edges_of_sheet(sheet: Sheet, options: ReadOptions) -> EdgeList:
     kept = is_edge & ~is_gap
     vertices = Rows(name=sheet.name, ids=ids.tolist())
     title = "" if column is None else sheet.name_of(column).lower()
-    return edge_list(vertices, codes.reshape(-1, 2)[kept], weights[kept], _directed(options, title))
+    return edge_list(vertices, codes.reshape(-1, 2)[kept], weights[kept], directed(options, title))
 
 
-def _weight_column(
-    sheet: Sheet, ends: list[int], options: ReadOptions
-) -> tuple[int | None, Floats]:
+def weight_column(sheet: Sheet, ends: list[int], options: ReadOptions) -> tuple[int | None, Floats]:
     taken = {*ends, *(sheet.find(name, "--drop") for name in options.drop)}
     others = [column for column in range(sheet.width) if column not in taken]
     named = [column for column in others if sheet.name_of(column).lower() in _WEIGHT_NAMES]
@@ -123,7 +127,7 @@ def edges_of_networkx(graph: Any, name: str, options: ReadOptions) -> EdgeList:
     pairs = np.array([(position[u], position[v]) for u, v, _ in edges], np.int64).reshape(-1, 2)
     classes = _node_classes(graph, name, options.label) if options.label else None
     vertices = Rows(name=name, ids=[str(node) for node in graph], classes=classes)
-    return edge_list(vertices, pairs, weights, _directed(options, title))
+    return edge_list(vertices, pairs, weights, directed(options, title))
 
 
 def _node_classes(graph: Any, name: str, label: str) -> Ints:
@@ -137,7 +141,7 @@ def _node_classes(graph: Any, name: str, label: str) -> Ints:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _directed(options: ReadOptions, title: str) -> ReadOptions:
+def directed(options: ReadOptions, title: str) -> ReadOptions:
     """The name of the weights gives their direction, unless --weights does."""
     if title not in names.DIRECTIONS:
         return options

@@ -37,7 +37,7 @@ def load(source: str, options: ReadOptions | None = None, progress: Progress = s
         data = _read_named(source, options, progress)
     else:
         data = _read_file(source, options)
-    _refuse_unused(data, options)
+    refuse_unused(data, options)
     return data
 
 
@@ -103,8 +103,8 @@ def _read_binary(head: bytes, file: str | io.BytesIO, name: str, options: ReadOp
 
 
 def read_sheet(sheet: Sheet, options: ReadOptions) -> Data:
-    _refuse_empty(sheet.name, sheet.frame.shape)
-    if options.kind == "edges" or (options.kind is None and edges.has_edge_header(sheet)):
+    refuse_empty(sheet.name, sheet.frame.shape)
+    if edges.is_edge_list(sheet, options):
         return edges.edges_of_sheet(sheet, options)
     return read_table(sheet, options)
 
@@ -125,7 +125,7 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
             f"{name} must be rows of real numbers, not {array.dtype} of shape {array.shape}"
         )
     array = array[:, None] if array.ndim == 1 else array
-    _refuse_empty(name, array.shape)
+    refuse_empty(name, array.shape)
     if options.label or options.id or options.drop or options.kind == "edges":
         frame = pd.DataFrame(array).convert_dtypes()  # whole numbers make ids such as 7, not 7.0
         return read_sheet(sheet_of_frame(frame, name, has_names=False), options)
@@ -138,7 +138,7 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
 
 
 def read_sparse(matrix: Any, name: str, options: ReadOptions) -> Data:
-    _refuse_empty(name, matrix.shape)
+    refuse_empty(name, matrix.shape)
     if matrix.ndim != 2 or matrix.dtype.kind not in "fiub":
         raise InputError(f"{name} must be rows of real numbers, not {matrix.dtype}")
     if options.kind is None:
@@ -157,15 +157,15 @@ def read_sparse(matrix: Any, name: str, options: ReadOptions) -> Data:
     return Points(name=name, ids=range(rows.shape[0]), features=rows)
 
 
-def _refuse_empty(name: str, shape: tuple[int, ...]) -> None:
+def refuse_empty(name: str, shape: tuple[int, ...]) -> None:
     if 0 in shape:
         what = "rows" if shape[0] == 0 else "columns"
         raise InputError(f"{name} has 0 {what}, and at least 1 is needed")
 
 
-def _refuse_unused(data: Data, options: ReadOptions) -> None:
+def refuse_unused(data: Data, options: ReadOptions) -> None:
     """An option that has no effect is more likely a misunderstanding than harmless."""
-    _refuse_empty(data.name, (data.size,))
+    refuse_empty(data.name, (data.size,))
     if isinstance(data, Points) and (options.weights or options.non_edge is not None):
         raise InputError(
             f"--weights and --non-edge are for graphs, and {data.name} was read as points: "

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,13 @@ from mac_cli.errors import InputError, notify
 from mac_cli.parallel import spans
 
 
-def read_table(sheet: Sheet, options: ReadOptions) -> Data:
+class Roles(NamedTuple):
+    id: int | None
+    label: int | None
+    numbers: dict[int, Floats]
+
+
+def column_roles(sheet: Sheet, options: ReadOptions) -> Roles:
     label = sheet.find(options.label, "--label") if options.label else None
     taken = {label, *(sheet.find(name, "--drop") for name in options.drop)}
     id_column = sheet.find(options.id, "--id") if options.id else _id_column(sheet, taken)
@@ -26,7 +33,11 @@ def read_table(sheet: Sheet, options: ReadOptions) -> Data:
     if options.kind == "matrix" and id_column is None and left_out[:1] == [0]:
         id_column = left_out.pop(0)
     _explain_left_out(sheet, left_out, has_numbers=bool(numbers))
+    return Roles(id_column, label, numbers)
 
+
+def read_table(sheet: Sheet, options: ReadOptions) -> Data:
+    id_column, label, numbers = column_roles(sheet, options)
     ids = range(len(sheet.frame)) if id_column is None else _ids(sheet, id_column)
     columns = list(numbers)
     if options.kind == "matrix" and sheet.names and len(ids) == len(columns):

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import joblib
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from mac_cli.clustering.run import cluster
 from mac_cli.data.model import Points
@@ -17,7 +16,7 @@ from mac_cli.experiments.config import Config, Contender, Dataset
 from mac_cli.experiments.filter import filtered_rows
 from mac_cli.experiments.paper import paper_value
 from mac_cli.experiments.results import Result
-from mac_cli.parallel import job_count, using_jobs
+from mac_cli.parallel import job_count, on_one_core
 from mac_cli.progress import Progress, silent
 from mac_cli.tree.cuts import cut
 from mac_cli.tree.flat_scores import flat_scores
@@ -68,7 +67,7 @@ def _trial(
         points = points.take(filtered_rows(points.classes, config.filter_classes, rng))
     seed = int(rng.integers(2**32))
     quietly = warnings.catch_warnings(action="ignore", category=Notice)
-    with using_jobs(1), threadpool_limits(1), quietly:
+    with on_one_core(), quietly:
         return {
             (contender, metric): score
             for contender in config.contenders

@@ -27,11 +27,15 @@ def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:
         if isinstance(data, Matrix)
         else _sparse_graph(data, is_similarity)
     )
-    if not is_similarity and graph.may_be_negative():
-        raise InputError(
-            f"{data.name} has a negative distance: for similarities, give --weights similarity"
-        )
+    refuse_negative_distance(data.name, is_similarity, graph.may_be_negative())
     return graph
+
+
+def refuse_negative_distance(name: str, is_similarity: bool, has_negative: bool) -> None:
+    if has_negative and not is_similarity:
+        raise InputError(
+            f"{name} has a negative distance: for similarities, give --weights similarity"
+        )
 
 
 def _cosine_graph(points: Points) -> Graph:
@@ -49,9 +53,14 @@ def _sparse_graph(edges: EdgeList, is_similarity: bool) -> Graph:
         u, v = edges.pairs.T
         matrix[u, v] = matrix[v, u] = edges.weights
         return DenseGraph(matrix, is_similarity)
-    if edges.non_edge is None and not is_similarity:
+    weight = absent_weight(edges.name, absent, edges.non_edge, is_similarity)
+    return SparseGraph(edges.size, edges.pairs, edges.weights, is_similarity, weight)
+
+
+def absent_weight(name: str, absent: int, non_edge: float | None, is_similarity: bool) -> float:
+    if non_edge is None and not is_similarity:
         raise InputError(
-            f"{edges.name} gives no distance for {absent:,} pairs, which could mean 0 or far: "
+            f"{name} gives no distance for {absent:,} pairs, which could mean 0 or far: "
             "say which with --non-edge X"
         )
-    return SparseGraph(edges.size, edges.pairs, edges.weights, is_similarity, edges.non_edge or 0.0)
+    return non_edge or 0.0

@@ -21,6 +21,7 @@ class CosineGraph:
     centroids: Centroids
 
     is_similarity = True
+    only_listed = False
     cost_limit = 4.0 + 1e-9
     weight_per_cost = 0.5
 
@@ -50,9 +51,6 @@ class CosineGraph:
 
     def screen(self, order: Ints) -> Screen:
         return self.centroids.screen(order)
-
-    def listed_pairs(self) -> None:
-        return None
 
     def may_be_negative(self) -> bool:
         lowest, highest = self.centroids.means.extremes()

@@ -12,6 +12,8 @@ from mac_cli.graphs.tiles import mean_matrix, sums_by_tiles, tree_weights_by_til
 class DenseGraph:
     """The diagonal plays no part in any result."""
 
+    only_listed = False
+
     def __init__(self, matrix: Floats, is_similarity: bool) -> None:
         self._matrix = np.ascontiguousarray(matrix, np.float64)
         self.size = len(matrix)
@@ -40,9 +42,6 @@ class DenseGraph:
         return Screen(
             lambda rows, columns: self._gather(order[rows], order[columns], factor, offset)
         )
-
-    def listed_pairs(self) -> None:
-        return None
 
     def may_be_negative(self) -> bool:
         return self._lowest < 0

@@ -28,6 +28,7 @@ class L2Graph:
     weight_per_cost: float
 
     is_similarity = False
+    only_listed = False
 
     @classmethod
     def of(cls, points: Any) -> "L2Graph":
@@ -59,9 +60,6 @@ class L2Graph:
         """Two clusters are, on average, at least as far apart as their means."""
         bounds, scale, _ = self.means.screen(order, np.zeros(self.size))
         return Screen(bounds, math.sqrt(scale), squared=True)
-
-    def listed_pairs(self) -> None:
-        return None
 
     def may_be_negative(self) -> bool:
         return False

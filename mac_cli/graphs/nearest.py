@@ -7,6 +7,7 @@ import numpy as np
 from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, sweep
+from mac_cli.progress import Progress, part, silent
 
 
 class Neighbors(NamedTuple):
@@ -16,7 +17,9 @@ class Neighbors(NamedTuple):
     cost: Floats
 
 
-def nearest(graph: Graph, count: int, group: Ints | None = None) -> Neighbors:
+def nearest(
+    graph: Graph, count: int, group: Ints | None = None, progress: Progress = silent
+) -> Neighbors:
     """The `count` cheapest edges at each vertex; with groups, only edges that leave its own."""
     group = np.arange(graph.size) if group is None else group
     forward = np.argsort(group, kind="stable")
@@ -24,7 +27,12 @@ def nearest(graph: Graph, count: int, group: Ints | None = None) -> Neighbors:
     # A sweep looks one way along its order, so two of them see every neighbour.
     for side, order in enumerate([forward[::-1].copy(), forward]):
         within = np.where(np.diff(group[order], append=-1) == 0, np.inf, 0.0)
-        best = sweep(graph, Terms(order, np.zeros(graph.size), within), count)
+        best = sweep(
+            graph,
+            Terms(order, np.zeros(graph.size), within),
+            count,
+            progress=part(progress, side / 2, (side + 1) / 2),
+        )
         vertex[order, side] = np.where(best.partner >= 0, order[best.partner], -1)
         cost[order, side] = best.score
     vertices, costs = vertex.reshape(graph.size, -1), cost.reshape(graph.size, -1)
@@ -32,9 +40,9 @@ def nearest(graph: Graph, count: int, group: Ints | None = None) -> Neighbors:
     return Neighbors(np.take_along_axis(vertices, ranks, 1), np.take_along_axis(costs, ranks, 1))
 
 
-def neighbor_pairs(graph: Graph, count: int) -> Ints:
+def neighbor_pairs(graph: Graph, count: int, progress: Progress = silent) -> Ints:
     """The pairs u < v in which either vertex is among the other's `count` best."""
-    found = nearest(graph, count).vertex
+    found = nearest(graph, count, progress=progress).vertex
     u, v = np.nonzero(found >= 0)[0], found[found >= 0]
     keys = np.unique(np.minimum(u, v) * graph.size + np.maximum(u, v))
     return np.column_stack(np.divmod(keys, graph.size))

@@ -92,6 +92,10 @@ class Graph(Protocol):
     def is_similarity(self) -> bool: ...
 
     @property
+    def only_listed(self) -> bool:
+        """Whether it is sparse, and every pair that it does not list costs `cost_limit`."""
+
+    @property
     def cost_limit(self) -> float:
         """No cost is higher."""
 
@@ -110,9 +114,6 @@ class Graph(Protocol):
         """For each entry, the sum of factor × weight over the other entries of its run."""
 
     def screen(self, order: Ints) -> Screen: ...
-
-    def listed_pairs(self) -> Ints | None:
-        """For a sparse graph, the only pairs that cost less than `cost_limit`. Otherwise None."""
 
     def may_be_negative(self) -> bool:
         """False only if no weight is negative."""

@@ -1,6 +1,7 @@
 """A graph that lists some pairs, and gives all the others one weight."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -15,17 +16,24 @@ class SparseGraph:
     """Each listed pair stands once, and joins two different vertices."""
 
     def __init__(
-        self, size: int, pairs: Ints, weights: Floats, is_similarity: bool, absent: float = 0.0
+        self,
+        size: int,
+        pairs: Ints,
+        weights: Floats,
+        is_similarity: bool,
+        absent: float = 0.0,
+        span: Sequence[float] = (),
     ) -> None:
+        """A part of a larger graph takes that one's `span` of weights, so that costs agree."""
         self.size = size
         self.is_similarity = is_similarity
         self._absent = absent
         keys = self._key(pairs[:, 0], pairs[:, 1])
         order = np.argsort(keys, kind="stable")
         self._keys, self._weights = keys[order], weights[order]
-        self._lowest = float(weights.min(initial=absent))
-        highest = float(weights.max(initial=absent))
-        self._absent_is_worst = absent == (self._lowest if is_similarity else highest)
+        self._lowest = min([float(weights.min(initial=absent)), *span])
+        highest = max([float(weights.max(initial=absent)), *span])
+        self.only_listed = absent == (self._lowest if is_similarity else highest)
         self._scale = CostScale.spanning(self._lowest, highest, is_similarity)
         self.cost_limit = self._scale.limit
         self.weight_per_cost = 1 / abs(self._scale.factor)
@@ -61,8 +69,11 @@ class SparseGraph:
             lambda rows, columns: self._scale.costs(self.block(order[rows], order[columns]))
         )
 
-    def listed_pairs(self) -> Ints | None:
-        return np.column_stack(self._ends()) if self._absent_is_worst else None
+    def costs_of(self, weights: Floats) -> Floats:
+        return self._scale.costs(weights)
+
+    def edges(self) -> tuple[Ints, Floats]:
+        return np.column_stack(self._ends()), self._weights
 
     def may_be_negative(self) -> bool:
         return self._lowest < 0

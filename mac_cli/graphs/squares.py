@@ -23,6 +23,7 @@ class SquaresGraph:
     weight_per_cost: float = 1.0
 
     is_similarity = False
+    only_listed = False
 
     @property
     def size(self) -> int:
@@ -44,9 +45,6 @@ class SquaresGraph:
 
     def screen(self, order: Ints) -> Screen:
         return self.centroids.screen(order)
-
-    def listed_pairs(self) -> None:
-        return None
 
     def may_be_negative(self) -> bool:
         return False

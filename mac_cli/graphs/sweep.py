@@ -8,6 +8,7 @@ With a matching's duals that is the slack. With no discounts it finds near neigh
 infinite surcharge within each group then finds the nearest in another group.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.compiled import kernel
 from mac_cli.graphs.protocol import Graph, Screen
 from mac_cli.graphs.ranges import minimum_table, run_minimum
-from mac_cli.parallel import spans, thread_each
+from mac_cli.graphs.sparse import SparseGraph
+from mac_cli.parallel import spans, thread_map
+from mac_cli.progress import Progress, silent
 
 _ROWS, _COLUMNS = 256, 1024
 # Pairs that pass the screen wait for their exact costs until there are this many.
@@ -53,24 +56,35 @@ class _Scoring(NamedTuple):
     best: Best
 
 
-def sweep(graph: Graph, terms: Terms, keep: int, below: float = np.inf) -> Best:
+@functools.singledispatch  # a graph that lives elsewhere registers its own
+def sweep(
+    graph: Graph, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
+) -> Best:
     """Keep `keep` scores under `below` for each position. Of equal scores the first is kept.
 
-    In a sparse graph only the listed pairs are looked at. The result is the same on any number
-    of threads.
+    If the graph has `only_listed` pairs, no others are looked at. The result is the same on any
+    number of threads.
     """
-    listed = graph.listed_pairs()
-    screen = graph.screen(terms.order) if listed is None else None
-    scale = screen.scale if screen else 1.0
-    best = Best(np.full((graph.size, keep), -1), np.full((graph.size, keep), below * scale))
-    scoring = _Scoring(terms.discount * scale, minimum_table(terms.surcharge * scale), best)
-    if screen:
-        strips = spans(0, graph.size - 1, _ROWS)
-        thread_each(lambda rows: _sweep_strip(graph, terms, screen, scoring, rows), strips)
-    elif listed is not None:
-        ends = np.argsort(terms.order)[listed]
-        _keep_best(ends.min(axis=1), ends.max(axis=1), graph.costs(*listed.T), scoring)
-    return Best(best.partner, best.score / scale)
+    if isinstance(graph, SparseGraph) and graph.only_listed:
+        scoring, (pairs, weights) = _start(terms, keep, below, 1.0), graph.edges()
+        first, second = np.argsort(terms.order)[pairs.T]
+        _keep_best(
+            np.minimum(first, second), np.maximum(first, second), graph.costs_of(weights), scoring
+        )
+        return scoring.best
+
+    screen, strips = graph.screen(terms.order), spans(0, graph.size - 1, _ROWS)
+    scoring = _start(terms, keep, below, screen.scale)
+    swept = thread_map(functools.partial(_sweep_strip, graph, terms, screen, scoring), strips)
+    for rows, _ in zip(strips, swept, strict=True):
+        progress(1 - (1 - rows.stop / graph.size) ** 2)
+    return Best(scoring.best.partner, scoring.best.score / screen.scale)
+
+
+def _start(terms: Terms, keep: int, below: float, scale: float) -> _Scoring:
+    shape = len(terms.order), keep
+    best = Best(np.full(shape, -1), np.full(shape, below * scale))
+    return _Scoring(terms.discount * scale, minimum_table(terms.surcharge * scale), best)
 
 
 def _sweep_strip(

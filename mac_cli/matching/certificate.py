@@ -43,7 +43,7 @@ def audit(
     worst = sweep(graph, terms, keep, below=-_TOLERANCE / scale)
     # Lowering each y by its worst violation makes the inequality hold for every pair swept.
     vertex = vertex + np.floor(worst.score[:, 0] * scale).astype(np.int64)
-    if graph.listed_pairs() is not None:  # and this, for the pairs that are not listed
+    if graph.only_listed:  # and this, for the pairs that are not listed
         vertex = np.minimum(vertex, math.floor(graph.cost_limit * scale / 2))
 
     capacity = (duals.blossom_stop - duals.blossom_start) // 2

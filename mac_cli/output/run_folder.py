@@ -14,11 +14,14 @@ from mac_cli.atomic import write_files
 from mac_cli.data.model import Rows
 from mac_cli.errors import InputError
 from mac_cli.names import FORMAT
+from mac_cli.output.spark_folder import load_spark_tree
 from mac_cli.output.text import as_text, to_csv, to_json
 from mac_cli.tree.hierarchy import Hierarchy, Level
 
 # Only these are read back. People open and save labels.csv, so nothing depends on it.
 _TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
+LOCAL_FILES = (*_TREE_FILES, "labels.csv", "report.png")
+SPARK_FILES = ("merges.parquet", "labels.parquet")
 
 
 class SavedRun(NamedTuple):
@@ -72,11 +75,15 @@ def load_run(folder: Path) -> SavedRun:
 
 
 def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
+    levels = tuple(
+        Level(*map(level.__getitem__, Level._fields)) for level in summary.get("levels", [])
+    )
+    if summary["engine"] == "spark" and "sha256" not in summary:
+        return SavedRun(summary, *load_spark_tree(folder, summary, levels))
     checksums = summary.pop("sha256")
     if not checksums:
         raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
     linkage, weights, described = (_verified(folder / n, checksums[n]) for n in _TREE_FILES)
-    levels = tuple(Level(*(level[key] for key in Level._fields)) for level in summary["levels"])
     tree = Hierarchy(np.load(io.BytesIO(linkage)), np.load(io.BytesIO(weights)), levels)
     ids, classes = (json.loads(described)[key] for key in ("ids", "classes"))
     rows = Rows(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.arrays import Floats
 from mac_cli.graphs.protocol import Graph
 from mac_cli.tree.hierarchy import Hierarchy
 
@@ -21,7 +21,7 @@ class Objective(NamedTuple):
     score: float
     upper_bound: float | None  # None where a weight can be negative
     random_tree: float  # the mean over all ways to put the rows on any one binary tree
-    stderr: float | None  # of the score, if it comes from a sample of the pairs
+    stderr: float | None = None  # of the score, if it comes from a sample of the pairs
 
 
 class TreeScores(NamedTuple):
@@ -51,14 +51,32 @@ def score_tree(graph: Graph, tree: Hierarchy) -> TreeScores:
         stop - start < size, (stop - middle) * left_out + (middle - start) * right_out, 0.0
     )
 
-    def objective(name: str, factors: Ints, most: int, expected: float) -> Objective:
-        bound = None if graph.may_be_negative() else most * total
-        error = None if stderr is None else float(np.linalg.norm(factors * stderr))
-        return Objective(name, float((factors * across).sum()), bound, expected * total, error)
+    leaves = stop - start
+    sums = total, float((leaves * across).sum()), float(merge_revenue.sum())
+    objective, cost = objectives(size, graph.is_similarity, graph.may_be_negative(), *sums)
+    if stderr is not None:
+        error = float(np.linalg.norm(leaves * stderr))
+        cost = cost and cost._replace(stderr=error)
+        error = float(np.linalg.norm((size - leaves) * stderr)) if cost else error
+        objective = objective._replace(stderr=error)
+    return TreeScores(objective, cost, merge_cost, merge_revenue)
 
-    by_leaves = stop - start, size, 2 * (size + 1) / 3
-    if not graph.is_similarity:
-        return TreeScores(objective("value", *by_leaves), None, merge_cost, merge_revenue)
+
+def objectives(
+    size: int,
+    is_similarity: bool,
+    may_be_negative: bool,
+    total: float,
+    by_leaves: float,
+    revenue: float,
+) -> tuple[Objective, Objective | None]:
+    """From W, Σ w·L and Σ w·(n − L): the value, or else the revenue and the cost."""
+
+    def objective(name: str, score: float, most: int, expected: float) -> Objective:
+        return Objective(name, score, None if may_be_negative else most * total, expected * total)
+
+    cost = objective("cost" if is_similarity else "value", by_leaves, size, 2 * (size + 1) / 3)
     others = max(size - 2, 0)
-    revenue = objective("revenue", size - (stop - start), others, others / 3)
-    return TreeScores(revenue, objective("cost", *by_leaves), merge_cost, merge_revenue)
+    return (
+        (objective("revenue", revenue, others, others / 3), cost) if is_similarity else (cost, None)
+    )

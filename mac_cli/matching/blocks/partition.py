@@ -20,8 +20,7 @@ def partition(points: Floats, units: Ints, most: int, seed: Sequence[int]) -> li
     def halves(numbered: tuple[int, Ints]) -> list[Ints]:
         block, rng = numbered[1], np.random.default_rng([*seed, len(blocks), numbered[0]])
         sample = block[rng.integers(len(block), size=_SAMPLE)]
-        along = np.empty(len(block))
-        _project(points, block, two_means_direction(points[sample].sum(axis=1)), along)
+        along = projected(points, block, two_means_direction(points[sample].sum(axis=1)))
         return np.split(block[np.argsort(along)], [2 * ((len(block) + 1) // 4)])
 
     blocks = [units]
@@ -42,6 +41,13 @@ def two_means_direction(sample: Array) -> Floats:
     for _ in range(2):
         direction = np.sign(sample @ direction) @ sample
     return direction
+
+
+def projected(points: Floats, units: Ints, direction: Floats) -> Floats:
+    """Unlike a matrix product, this gives a row the same result whatever rows come with it."""
+    along = np.empty(len(units))
+    _project(points, units, direction, along)
+    return along
 
 
 @simd_kernel

@@ -1,0 +1,46 @@
+"""Reading the tree that `--engine spark` wrote, without Spark."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mac_cli.data.model import Rows
+from mac_cli.errors import InputError, MacError
+from mac_cli.memory import require_memory
+from mac_cli.tree.hierarchy import Hierarchy, Level, TreeBuilder
+
+
+def load_spark_tree(
+    folder: Path, summary: dict[str, Any], levels: tuple[Level, ...]
+) -> tuple[Rows, Hierarchy]:
+    size = summary["n"]
+    require_memory(400 * size, f"a tree of {size:,} rows", "read merges.parquet with Spark")
+    merges, rows = (
+        _read(folder / "merges.parquet", "step", size - 1),
+        _read(folder / "labels.parquet", "row", size),
+    )
+    pairs = np.column_stack([merges["left"], merges["right"]])
+    tree, first = TreeBuilder(size), 0
+    if np.all((pairs >= 0) & (pairs < size)):
+        for level in levels:
+            steps, first = slice(first, first + level.edges), first + level.edges
+            tree.add_level(pairs[steps], merges["weight"][steps], level.certified, level.loss)
+    if tree.clusters > 1:
+        raise InputError(f"the run in {folder} is damaged: its merges form no tree")
+    classes = np.unique(rows["label"], return_inverse=True)[1] if "label" in rows else None
+    return Rows(name=summary["data"], ids=rows["id"].tolist(), classes=classes), tree.build()
+
+
+def _read(path: Path, key: str, count: int) -> dict[str, Any]:
+    try:
+        from pyarrow import parquet
+    except ImportError as error:
+        raise MacError(f"reading {path} needs one more package: pip install pyarrow") from error
+    try:
+        table = parquet.read_table(path).sort_by(key)
+    except (OSError, ValueError) as error:
+        raise InputError(f"the run in {path.parent} is damaged: cannot read {path.name}") from error
+    if not np.array_equal(table[key], np.arange(count)):
+        raise InputError(f"the run in {path.parent} is damaged: {path.name} lacks some rows")
+    return {name: table[name].to_numpy() for name in table.column_names}

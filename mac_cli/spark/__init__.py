@@ -1,0 +1,56 @@
+"""Matching Affinity Clustering on Apache Spark. Nothing outside this package imports PySpark.
+
+session   starts Spark, or says why it cannot
+tables    a file or a DataFrame as numbered points or as edges
+job       counts rounds, and keeps work on disk between levels
+shards    clusters of points on the executors, and their routes to tasks
+points    the blocks engine, with a shard as a task
+edges     a sparse graph on the executors, for price and repair
+results   the merges and labels, as Parquet
+run       all of that in order
+"""
+
+from typing import Any
+
+from mac_cli import inputs, names
+from mac_cli.data.model import ReadOptions
+from mac_cli.functions import mac_method
+from mac_cli.spark.session import explained_failures
+
+__all__ = ["cluster"]
+
+
+def cluster(
+    frame: Any,
+    out: str,
+    n_clusters: int = 2,
+    metric: str | None = None,
+    *,
+    id: str | None = None,
+    label: str | None = None,
+    weights: str | None = None,
+    non_edge: float | None = None,
+    schedule: str = "power-of-two",
+    linkage: str = "average",
+    epsilon: float = 0.0,
+    random_state: Any = None,
+) -> dict[str, Any]:
+    """Build the tree of a Spark DataFrame, and write it to `out`, which all executors must reach.
+
+    The frame holds points, in numeric, array or vector columns, with `metric` "cosine" (the
+    default) or "l2". Or it holds edges, in the columns source, target and a weight. `id` and `label`
+    name columns. The other parameters are those of `mac_cli.linkage`.
+
+    Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
+    """
+    inputs.check_whole("n_clusters", n_clusters)
+    inputs.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
+    inputs.check_choice("weights", weights or "distance", names.DIRECTIONS)
+    method = mac_method(True, schedule, linkage, False, "auto", epsilon, random_state)
+    options = ReadOptions(id=id, label=label, weights=weights, non_edge=non_edge)
+    with inputs.called_from_python(None), explained_failures():
+        from mac_cli.spark.run import Request, run_on_spark
+        from mac_cli.spark.tables import table_of_frame
+
+        request = Request(method, (), metric, int(n_clusters), str(out))
+        return run_on_spark(table_of_frame(frame, "the DataFrame", options), request)

@@ -1,0 +1,124 @@
+"""One run's use of Spark: its rounds, its largest task, and its files."""
+
+import pickle
+import secrets
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import pyarrow
+from pyspark import StorageLevel
+from pyspark.sql import functions as sql
+
+from mac_cli.parallel import on_one_core
+
+
+class Job:
+    """A round is a shuffle, or an exchange between the driver and the executors."""
+
+    def __init__(self, spark: Any, out: str) -> None:
+        self.spark, self.context = spark, spark.sparkContext
+        self.rounds = 0
+        self.largest_task = {"rows": 0, "bytes": 0}
+        self._path = self.context._jvm.org.apache.hadoop.fs.Path
+        self._files = self._path(out).getFileSystem(self.context._jsc.hadoopConfiguration())
+        self.out = str(self._files.makeQualified(self._path(out)).toString())
+        self.scratch = f"{self.out}/_unfinished-{secrets.token_hex(4)}"
+        self._cached: list[Any] = []
+
+    def collect(self, pieces: Any) -> list[Any]:
+        self.rounds += 1
+        return list(pieces.collect())
+
+    def shuffle(self, pieces: Any, tasks: int, work: Callable[[int, list[Any]], Any]) -> Any:
+        """`pieces` holds (task, piece). Each task gets its pieces, in no set order."""
+        self.rounds += 1
+
+        def run(task: int, received: Iterable[tuple[int, Any]]) -> Iterator[Any]:
+            if mine := [piece for _, piece in received]:
+                with on_one_core():
+                    result = work(task, mine)
+                yield result
+
+        return self.cached(pieces.partitionBy(tasks, int).mapPartitionsWithIndex(run))
+
+    def saw_tasks(self, rows: Iterable[int], bytes_each: int) -> None:
+        most = max(rows, default=0)
+        if most > self.largest_task["rows"]:
+            self.largest_task = {"rows": most, "bytes": most * bytes_each}
+
+    def cached(self, pieces: Any) -> Any:
+        self._cached.append(pieces)
+        return pieces.persist(StorageLevel.DISK_ONLY)
+
+    def stored(self, pieces: Any) -> Any:
+        """On shared storage, so that a lost executor costs this level and not all before it."""
+        path = f"{self.scratch}/{secrets.token_hex(4)}"
+        pieces.saveAsPickleFile(path, 1)
+        return self.context.pickleFile(path, pieces.getNumPartitions())
+
+    def stored_frame(self, frame: Any, name: str | None = None) -> Any:
+        path = f"{self.scratch}/{name or secrets.token_hex(4)}"
+        frame.write.parquet(path)
+        return self.spark.read.schema(frame.schema).parquet(path)
+
+    def release(self) -> None:
+        while self._cached:
+            self._cached.pop().unpersist()
+
+    def publish(self, names: Iterable[str], stale: Iterable[str], summary: bytes) -> None:
+        """Without its summary a folder is no finished run, so that goes first and comes last."""
+        stream = self._files.create(self._path(f"{self.scratch}/summary.json"))
+        stream.write(summary)
+        stream.close()
+        for name in ("summary.json", *names, *stale):
+            self._files.delete(self._path(f"{self.out}/{name}"), True)
+        for name in (*names, "summary.json"):
+            ends = (self._path(f"{folder}/{name}") for folder in (self.scratch, self.out))
+            if not self._files.rename(*ends):
+                raise OSError(f"cannot write {name} to {self.out}")
+
+    def clean_up(self) -> None:
+        self.release()
+        self._files.delete(self._path(self.scratch), True)
+
+
+def pieces_of(frame: Any, convert: Callable[[Any], Any]) -> Any:
+    """An RDD of `convert(batch)`. Going through Arrow keeps Python from touching each row."""
+
+    def pack(batches: Iterable[Any]) -> Iterator[Any]:
+        for batch in batches:
+            if len(batch) > 0:
+                yield pyarrow.record_batch({"piece": [pickle.dumps(convert(batch))]})
+
+    return frame.mapInArrow(pack, "piece binary").rdd.map(lambda row: pickle.loads(row[0]))
+
+
+def frame_of(job: Job, pieces: Any, schema: str) -> Any:
+    """The reverse, from pieces that are each a dict of columns."""
+
+    def unpack(batches: Iterable[Any]) -> Iterator[Any]:
+        for batch in batches:
+            for piece in batch["piece"].to_pylist():
+                yield pyarrow.record_batch(pickle.loads(piece))
+
+    packed = pieces.map(lambda columns: (pickle.dumps(columns),))
+    return job.spark.createDataFrame(packed, "piece binary").mapInArrow(unpack, schema)
+
+
+def numbered(job: Job, frame: Any, name: str) -> tuple[Any, int]:
+    """With a column that counts the rows from 0, and their number.
+
+    The order is that of the column `_part` if there is one, and else that of the partitions.
+    """
+    if "_part" not in frame.columns:
+        frame = frame.withColumn("_part", sql.spark_partition_id())
+    frame = job.stored_frame(frame.withColumn("_place", sql.monotonically_increasing_id()))
+    parts = frame.groupBy("_part").agg(sql.min("_place").alias("_first"), sql.count("*"))
+    shifts, rows = [], 0
+    for part, first, count in sorted(parts.collect()):
+        shifts.append((part, rows - first))
+        rows += count
+    schema = f"_part {frame.schema['_part'].dataType.simpleString()}, _shift long"
+    joined = frame.join(sql.broadcast(job.spark.createDataFrame(shifts, schema)), "_part")
+    counted = joined.withColumn(name, sql.col("_place") + sql.col("_shift"))
+    return counted.drop("_part", "_place", "_shift"), rows

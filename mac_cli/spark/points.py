@@ -1,0 +1,162 @@
+"""The blocks engine on Spark. A task gets a shard of nearby clusters, and splits it into blocks."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mac_cli.arrays import Floats
+from mac_cli.clustering.matching_affinity import Clusters
+from mac_cli.matching.blocks.passes import PointGraph, first_pass, later_pass
+from mac_cli.matching.result import Matching
+from mac_cli.progress import Progress
+from mac_cli.spark.job import Job
+from mac_cli.spark.shards import Cuts, Shard
+
+SHARD_ROWS = 65_536  # or fewer, so that a shard's features stay within 64 MB
+DRIVER_ROWS = 16_384  # the levels from here up run on the driver
+_SAMPLE_ROWS = 128  # for each shard
+_PROBES = 512  # for each round of a search for the price
+
+
+class Weighing(NamedTuple):
+    """What a task needs to see a shard as a graph."""
+
+    empty: PointGraph
+    linkage: str
+
+    def graph(self, shard: Shard) -> PointGraph:
+        return replace(self.empty, centroids=shard.centroids)
+
+    def costs(self, shard: Shard) -> Floats:
+        return self.graph(shard).costs(*shard.pairs.T.copy())
+
+    def clusters(self, shard: Shard) -> Clusters:
+        return Clusters(self.graph(shard), shard.leaf, shard.counts, self.linkage)
+
+    def merges(self, shard: Shard) -> dict[str, Any]:
+        weights = self.graph(shard).weights(*shard.pairs.T.copy())
+        return merge_columns(self.clusters(shard), Matching(shard.pairs, weights, False))
+
+    def merged(self, shard: Shard) -> Shard:
+        after = self.clusters(shard).merge(Matching(shard.pairs, np.empty(0), False))
+        assert isinstance(after.graph, PointGraph)
+        centroids = after.graph.centroids
+        return Shard(after.leaf, after.counts, centroids.means.values, centroids.spread)
+
+
+def merge_columns(clusters: Clusters, matching: Matching) -> dict[str, Any]:
+    leaves, counts = clusters.leaf[matching.pairs], clusters.counts[matching.pairs]
+    return {
+        "left": leaves[:, 0],
+        "right": leaves[:, 1],
+        "left_size": counts[:, 0],
+        "right_size": counts[:, 1],
+        "weight": matching.weights,
+    }
+
+
+@dataclass(frozen=True)
+class ShardedClusters:
+    """One level. A matching of it is the same shards with their pairs."""
+
+    job: Job
+    shards: Any
+    size: int
+    weighing: Weighing
+    seed: int
+
+    @property
+    def graph(self) -> "ShardedClusters":
+        return self
+
+    def merge(self, matching: Any) -> "ShardedClusters | Clusters":
+        shards = matching.map(self.weighing.merged)
+        size = sum(self.job.collect(matching.map(lambda shard: shard.size - shard.edges)))
+        if size <= DRIVER_ROWS:
+            return self.weighing.clusters(Shard.joined(self.job.collect(shards)))
+        return replace(self, shards=shards, size=size)
+
+    def match(self, edges: int, progress: Progress) -> Any:
+        """Two shuffles along different cuts, with two passes over the blocks after each."""
+        shards = self._with_leftovers_paired(self._improved(self.shards, 0))
+        progress(0.5)
+        if edges < self.size // 2:
+            shards = self._cheapest(shards, edges)
+        stored = self.job.stored(self._improved(shards, 1))
+        self.job.release()
+        return stored
+
+    def _improved(self, shards: Any, number: int) -> Any:
+        seed = int(np.random.default_rng([self.seed, self.size, number]).integers(2**62))
+        width = self.weighing.empty.centroids.means.values.shape[1]
+        depth = max(math.ceil(math.log2(self.size / min(SHARD_ROWS, 2**23 // width))), 1)
+        share = _SAMPLE_ROWS * 2**depth * (1 + number) / self.size
+        sampled = shards.map(
+            lambda shard: shard.of_units(shard.units[shard.lots(seed + 2**61) < share])
+        )
+        cuts = self.job.context.broadcast(
+            Cuts.of(Shard.joined(self.job.collect(sampled)), depth, seed)
+        )
+        routed = shards.flatMap(lambda shard: cuts.value.route(shard))
+        improved = self.job.shuffle(
+            routed, 2**depth, partial(_improve, self.weighing, seed, number == 0)
+        )
+        self.job.saw_tasks(improved.map(lambda shard: shard.size).collect(), 8 * (width + 3))
+        return improved
+
+    def _with_leftovers_paired(self, shards: Any) -> Any:
+        """Each odd shard leaves one cluster. They pair off in order, until the next pass."""
+        free = self.job.collect(shards.map(lambda s: s.take(np.arange(2 * s.edges, s.size))))
+        leftovers = Shard.joined(free)
+        paired = leftovers.matched(np.arange(leftovers.size // 2 * 2).reshape(-1, 2))
+        matched = shards.map(lambda shard: shard.take(shard.pairs.ravel(), shard.edges))
+        return matched.union(self.job.context.parallelize([paired], 1))
+
+    def _cheapest(self, shards: Any, edges: int) -> Any:
+        """Keep that many pairs, by one price across all shards."""
+        weighing = self.weighing
+
+        def keys(shard: Shard) -> Any:
+            """NumPy orders complex numbers by their real part first, so the leaves break ties."""
+            return weighing.costs(shard) + 1j * shard.leaf[shard.pairs[:, 0]]
+
+        price = _nth_lowest(
+            self.job, self.job.cached(shards.map(lambda s: np.sort(keys(s)))), edges
+        )
+        return shards.map(lambda shard: shard.matched(shard.pairs[keys(shard) <= price]))
+
+
+def _improve(
+    weighing: Weighing, seed: int, is_first: bool, task: int, pieces: list[Shard]
+) -> Shard:
+    shard = Shard.joined(pieces)
+    graph, seeds = weighing.graph(shard), [(seed, task, number) for number in (0, 1)]
+    if is_first:
+        pairs = first_pass(graph, shard.means, seeds[0])
+    else:
+        pairs = later_pass(graph, shard.means, shard.pairs, seeds[0])
+    return shard.matched(later_pass(graph, shard.means, pairs, seeds[1]))
+
+
+def _nth_lowest(job: Job, keys: Any, rank: int) -> complex:
+    """Of distinct keys in sorted pieces. Each round narrows the range, so the driver sees few."""
+    low, high = complex(-1), complex(np.inf)
+    while True:
+        inside = keys.map(partial(_spread_between, low, high))
+        probes = np.sort(np.concatenate(job.collect(inside)))
+        probes = probes[:: 1 + len(probes) // (8 * _PROBES)]
+        counts = sum(job.collect(keys.map(partial(np.searchsorted, v=probes, side="right"))))
+        if rank in counts:
+            return complex(probes[counts == rank][0])
+        low, high = (
+            np.append(low, probes[counts < rank])[-1],
+            np.append(probes[counts > rank], high)[0],
+        )
+
+
+def _spread_between(low: complex, high: complex, keys: Any) -> Any:
+    inside = keys[(keys > low) & (keys < high)]
+    return inside[:: 1 + len(inside) // _PROBES]

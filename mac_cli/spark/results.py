@@ -1,0 +1,70 @@
+"""The merges and the labels as DataFrames, and their scores."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow
+from pyspark.sql import functions as sql
+
+from mac_cli.spark.job import Job, numbered
+
+MERGE_COLUMNS = "left long, right long, left_size long, right_size long, weight double"
+
+
+def local_frame(job: Job, columns: dict[str, Any]) -> Any:
+    return job.spark.createDataFrame(pyarrow.table(columns))
+
+
+def ordered_merges(job: Job, merges: Any, is_similarity: bool) -> Any:
+    """With `step`, the merge's row in the linkage matrix: level by level, and the best first."""
+    best_first = sql.desc("weight") if is_similarity else sql.asc("weight")
+    steps = numbered(job, job.stored_frame(merges).orderBy("level", best_first, "left"), "step")[0]
+    return job.stored_frame(steps.select("step", *merges.columns), "merges.parquet")
+
+
+def labels_from(job: Job, labels: Any, merges: Any, levels: int) -> Any:
+    """From the clusters after that many levels down to the rows. A cluster is named by its first."""
+    for level in range(levels, 0, -1):
+        merged = merges.where(f"level = {level}").join(labels, merges["left"] == labels["row"])
+        labels = job.stored_frame(labels.union(merged.select("right", "cluster")))
+    return labels
+
+
+def cut_roots(job: Job, merges: Any, applied: int) -> Any:
+    """The first row of each cluster that the first `applied` merges leave, and its number."""
+    roots = merges.where(f"step >= {applied}").select(sql.col("right").alias("row"))
+    return numbered(job, roots.union(job.spark.range(1)).orderBy("row"), "cluster")[0]
+
+
+def flat_scores(labels: Any, size: int) -> dict[str, Any]:
+    """As `tree.flat_scores`, from counts of pairs."""
+    counted = labels.groupBy("cluster").count().orderBy("cluster").toArrow()
+    sizes, rand, adjusted = counted["count"].to_numpy(), None, None
+    if "label" in labels.columns:
+        in_cluster, in_class, in_both = (
+            _pairs_within(labels, *keys) for keys in (["cluster"], ["label"], ["cluster", "label"])
+        )
+        pairs = max(size * (size - 1) / 2, 1)
+        rand = 1 - (in_cluster + in_class - 2 * in_both) / pairs
+        expected, most = in_cluster * in_class / pairs, (in_cluster + in_class) / 2
+        adjusted = (in_both - expected) / (most - expected) if most > expected else 1.0
+    ratio = float(np.min(sizes) / np.max(sizes))
+    shape = {"n": size, "k": len(sizes), "cluster_sizes": sizes.tolist(), "size_ratio": ratio}
+    return shape | {"rand": rand, "adjusted_rand": adjusted}
+
+
+def level_sums(merges: Any) -> list[Any]:
+    """For each level: its weight, the weight across its merges, and that times their sizes.
+
+    The last two need a merge's weight to be the mean over its pairs of rows.
+    """
+    across = "weight * left_size * right_size"
+    sums = "sum(weight)", f"sum({across})", f"sum({across} * (left_size + right_size))"
+    return list(
+        merges.groupBy("level").agg(*map(sql.expr, sums)).orderBy("level").drop("level").collect()
+    )
+
+
+def _pairs_within(labels: Any, *keys: str) -> float:
+    counts = labels.groupBy(*keys).count()
+    return float(counts.selectExpr("sum(count / 2 * (count - 1))").first()[0])

@@ -1,0 +1,185 @@
+"""A whole run on Spark: from a table to the folder of results."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyspark.sql import functions as sql
+
+from mac_cli.arrays import Ints
+from mac_cli.clustering.guarantees import guarantee
+from mac_cli.clustering.matching_affinity import Clusters, Mergeable, matching_affinity
+from mac_cli.clustering.method import Method, choose_methods
+from mac_cli.clustering.schedules import schedule_named
+from mac_cli.clustering.summary import Summary, heading
+from mac_cli.data.edges import is_edge_list
+from mac_cli.data.model import Data, Points
+from mac_cli.data.reader import refuse_empty, refuse_unused
+from mac_cli.errors import InputError
+from mac_cli.graphs.protocol import Graph
+from mac_cli.matching.blocks.passes import block_matching
+from mac_cli.matching.pricing import exact_matching
+from mac_cli.output.run_folder import LOCAL_FILES, SPARK_FILES
+from mac_cli.output.text import to_json
+from mac_cli.progress import Progress, part, silent
+from mac_cli.spark import results
+from mac_cli.spark.edge_input import name_vertices, sharded_graph
+from mac_cli.spark.job import Job, frame_of
+from mac_cli.spark.point_input import first_level, number_points
+from mac_cli.spark.points import ShardedClusters, merge_columns
+from mac_cli.spark.tables import Table
+from mac_cli.tree.cuts import check_cluster_count, cut
+from mac_cli.tree.hierarchy import Level, TreeBuilder
+from mac_cli.tree.objectives import objectives
+
+
+class Request(NamedTuple):
+    method: Method  # the data settles its algorithm
+    algorithms: Sequence[str]
+    metric: str | None
+    k: int | None  # None for the number of classes, or 2
+    out: str
+
+
+class _Start(NamedTuple):
+    clusters: Mergeable
+    rows: Any  # a DataFrame of row, id and perhaps label
+    method: Method
+    is_points: bool
+    may_be_negative: bool
+
+
+class _Tree(NamedTuple):
+    levels: list[Level]
+    merges: Any
+    on_driver: list[Ints]  # the pairs of the last levels, by their first rows
+
+
+def run_on_spark(table: Table, request: Request, progress: Progress = silent) -> Summary:
+    started, job = time.perf_counter(), Job(table.frame.sparkSession, request.out)
+    try:
+        start = _read(job, table, request)
+        size, method = start.clusters.size, start.method
+        k = _default_k(start.rows, size) if request.k is None else request.k
+        check_cluster_count(k, size)
+        tree = _build(job, start, k, part(progress, 0.05, 0.9))
+        labels = _labels(job, tree, size, k).join(start.rows.drop("features"), "row")
+        named = ["row", "id", "cluster", *{"label"} & set(labels.columns)]
+        labels = job.stored_frame(labels.select(named).orderBy("row"), "labels.parquet")
+        summary = {
+            **heading(method.algorithm, table.sample.name, start.is_points, method.is_similarity),
+            "engine": "spark",
+            "schedule": method.schedule,
+            "linkage": method.chosen_linkage,
+            "root_mean_square": start.is_points and not method.is_similarity,
+            "refined": False,
+            "seed": method.seed,
+            **results.flat_scores(labels, size),
+            **_tree_scores(tree, start),
+            "rounds": job.rounds,
+            "largest_task": job.largest_task,
+            "seconds": time.perf_counter() - started,
+        }
+        job.publish(SPARK_FILES, LOCAL_FILES, to_json(summary).encode() + b"\n")
+        return summary
+    finally:
+        with contextlib.suppress(Exception):  # Spark may be gone, and its error says more
+            job.clean_up()
+
+
+def _read(job: Job, table: Table, request: Request) -> _Start:
+    options, name = table.options, table.sample.name
+    refuse_empty(name, table.sample.frame.shape)
+    if options.kind == "matrix" or options.missing != "error" or request.method.refine:
+        raise InputError("--engine spark has no --kind matrix, --missing or --refine")
+    if is_edge_list(table.sample, options):
+        edges = name_vertices(job, table)
+        method = _method(edges.vertices, table, request)
+        graph: Any = sharded_graph(job, edges, method.is_similarity)
+        clusters = Clusters.singletons(graph, method.chosen_linkage)
+        return _Start(clusters, edges.rows, method, False, graph.may_be_negative())
+    method = _method(Points(name=name, ids=range(1), features=None), table, request)
+    if method.epsilon:
+        raise InputError("--engine spark proves no loss for points, so they have no --epsilon")
+    points = number_points(job, table)
+    sharded = first_level(job, table, points, method)
+    return _Start(sharded, points.rows, method, True, sharded.weighing.empty.may_be_negative())
+
+
+def _method(data: Data, table: Table, request: Request) -> Method:
+    refuse_unused(data, table.options)
+    shared = request.method
+    method, *more = choose_methods(data, request.algorithms, request.metric, shared, shared.linkage)
+    if more or not method.is_mac:
+        raise InputError("--engine spark runs one algorithm: max-mac or min-mac")
+    return method
+
+
+def _default_k(rows: Any, size: int) -> int:
+    return rows.select("label").distinct().count() if "label" in rows.columns else min(2, size)
+
+
+def _build(job: Job, start: _Start, k: int, progress: Progress) -> _Tree:
+    method = start.method
+
+    def match(graph: Graph | ShardedClusters, edges: int, progress: Progress) -> Any:
+        if isinstance(graph, ShardedClusters):
+            return graph.match(edges, progress)
+        if start.is_points:
+            return block_matching(graph, edges, progress, method.seed)
+        return exact_matching(graph, edges, progress, method.epsilon)
+
+    schedule, levels, on_driver = schedule_named(method.schedule, k), [], []
+    frames = [job.spark.createDataFrame([], f"level long, {results.MERGE_COLUMNS}")]
+    for clusters, matching in matching_affinity(start.clusters, schedule, match, progress):
+        if isinstance(clusters, ShardedClusters):
+            frame = frame_of(job, matching.map(clusters.weighing.merges), results.MERGE_COLUMNS)
+            levels.append(Level(clusters.size, schedule(clusters.size), False, None))
+        else:
+            assert isinstance(clusters, Clusters)
+            frame = results.local_frame(job, merge_columns(clusters, matching))
+            levels.append(Level(clusters.size, len(matching.pairs), *matching[2:]))
+            on_driver.append(clusters.leaf[matching.pairs])
+        frames.append(frame.select(sql.lit(len(levels)), "*"))
+    merges = functools.reduce(lambda one, other: one.union(other), frames)
+    return _Tree(levels, results.ordered_merges(job, merges, method.is_similarity), on_driver)
+
+
+def _labels(job: Job, tree: _Tree, size: int, k: int) -> Any:
+    """The driver cuts its own levels, and joins carry that down through the others."""
+    sharded_levels = len(tree.levels) - len(tree.on_driver)
+    pairs = np.concatenate([np.empty((0, 2), np.int64), *tree.on_driver])
+    if k > len(pairs) + 1:
+        roots = results.cut_roots(job, tree.merges, size - k)
+        return results.labels_from(
+            job, roots, tree.merges.where(f"step < {size - k}"), sharded_levels
+        )
+    rows = np.union1d(pairs, [0])
+    top = TreeBuilder(len(rows))
+    top.add_level(np.searchsorted(rows, pairs), np.zeros(len(pairs)))
+    labels = results.local_frame(job, {"row": rows, "cluster": cut(top.build(), k)})
+    return results.labels_from(job, labels, tree.merges, sharded_levels)
+
+
+def _tree_scores(tree: _Tree, start: _Start) -> Summary:
+    sums, method, size = results.level_sums(tree.merges), start.method, start.clusters.size
+    levels = [
+        level._asdict() | {"weight": row[0], "merge_cost": None, "merge_revenue": None}
+        for level, row in zip(tree.levels, sums, strict=True)
+    ]
+    if method.chosen_linkage != "average" or (start.is_points and not method.is_similarity):
+        return {"objective": None, "dasgupta_cost": None, "levels": levels}
+    total, by_leaves = (sum(row[column] for row in sums) for column in (1, 2))
+    sizes = total, by_leaves, size * total - by_leaves
+    objective, cost = objectives(size, method.is_similarity, start.may_be_negative, *sizes)
+    is_proved = method.schedule == "power-of-two" and not start.may_be_negative
+    is_proved &= all(level.certified for level in tree.levels)
+    share = guarantee(size, method.is_similarity) if is_proved else None
+    return {
+        "objective": objective._asdict() | {"guarantee": share},
+        "dasgupta_cost": cost._asdict() if cost else None,
+        "levels": levels,
+    }
