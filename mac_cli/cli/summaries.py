@@ -82,7 +82,7 @@ def _facts(summary: Summary) -> str:
     if task := summary.get("largest_task"):
         facts.append(("rounds", f"{summary['rounds']:,}"))
         facts.append(
-            ("largest task", f"{counted(task['rows'], 'row')}, {task['bytes'] / 1e6:,.1f} MB")
+            ("largest task", f"{counted(task['rows'], 'row')}, {task['bytes'] / 1e6:,.3g} MB")
         )
     facts.append(("seconds", figure(summary["seconds"], ".2f")))
     return table(facts, text_columns=2)

@@ -10,6 +10,7 @@ from scipy import sparse
 from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
 from mac_cli.compiled import kernel
 from mac_cli.graphs.protocol import Contraction, Runs, Screen
+from mac_cli.graphs.scaling import exponent
 from mac_cli.graphs.vectors import Members
 
 _SKETCH_COLUMNS = 128
@@ -67,13 +68,14 @@ class SparseVectors:
     def screen(self, order: Ints, spread: Floats) -> Screen:
         error = (2 * int(np.diff(self.values.indptr).max()) + 12) * 2.0**-52
         lengths = (self._lengths + spread)[order] * (1 - error)
-        ordered = self.values[order]
+        shift = min(-exponent(lengths) // 2, 500)  # so that a bound fits single precision too
+        lengths, ordered = np.ldexp(lengths, 2 * shift), self.values[order] * 2.0**shift
 
         def bounds(rows: slice, columns: slice) -> Array:
             tile: Floats = (ordered[rows] @ ordered[columns].T).toarray()
             return lengths[rows, None] + lengths[columns] - 2 * tile
 
-        return Screen(bounds)
+        return Screen(bounds, 4.0**shift)
 
     def sketch(self) -> Array:
         """Each column is added to one of a few, with a random sign."""

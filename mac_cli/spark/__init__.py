@@ -1,7 +1,8 @@
 """Matching Affinity Clustering on Apache Spark. Nothing outside this package imports PySpark.
 
 session   starts Spark, or says why it cannot
-tables    a file or a DataFrame as numbered points or as edges
+tables    a file or a DataFrame, and its first rows
+*_input   from a table to the first level of points, or to the graph of edges
 job       counts rounds, and keeps work on disk between levels
 shards    clusters of points on the executors, and their routes to tasks
 points    the blocks engine, with a shard as a task
@@ -38,8 +39,8 @@ def cluster(
     """Build the tree of a Spark DataFrame, and write it to `out`, which all executors must reach.
 
     The frame holds points, in numeric, array or vector columns, with `metric` "cosine" (the
-    default) or "l2". Or it holds edges, in the columns source, target and a weight. `id` and `label`
-    name columns. The other parameters are those of `mac_cli.linkage`.
+    default) or "l2". Or it holds edges, in the columns source, target and a weight. `id` and
+    `label` name columns. The other parameters are those of `mac_cli.linkage`.
 
     Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
     """

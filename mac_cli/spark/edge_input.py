@@ -73,7 +73,7 @@ def _absent(vertices: EdgeList, census: Census, is_similarity: bool) -> float:
     lowest, highest = census.span or (0.0, 0.0)
     refuse_negative_distance(vertices.name, is_similarity, lowest < 0)
     worst = lowest if is_similarity else highest
-    if not (absent := vertices.size * (vertices.size - 1) // 2 - census.count):
+    if not (absent := vertices.size * (vertices.size - 1) // 2 - census.edges):
         return worst
     weight = absent_weight(vertices.name, absent, vertices.non_edge, is_similarity)
     if census.span and (weight > worst if is_similarity else weight < worst):

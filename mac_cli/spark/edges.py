@@ -23,7 +23,8 @@ class Edges(NamedTuple):
 
     @classmethod
     def joined(cls, pieces: Sequence["Edges"]) -> "Edges":
-        return cls(*(np.concatenate(field) for field in zip(*pieces, strict=True)))
+        nothing = np.empty((0, 2), np.int64), np.empty(0)
+        return cls(*(np.concatenate(field) for field in zip(nothing, *pieces, strict=True)))
 
     def dealt(self, tasks: int) -> Iterator[tuple[int, "Edges"]]:
         """Copies of one edge go to the same task, and a hub's edges go to all."""
@@ -35,17 +36,18 @@ class Edges(NamedTuple):
 
 
 class Census(NamedTuple):
-    count: int  # type: ignore[assignment]
+    edges: int
     span: tuple[float, ...]  # the lowest and the highest weight, if there is any
 
     @classmethod
     def of(cls, job: Job, pieces: Any) -> "Census":
-        each = job.collect(
-            pieces.map(lambda e: (len(e.weights), np.sort(e.weights)[[0, -1][: len(e.weights)]]))
-        )
-        job.saw_tasks((count for count, _ in each), 24)
-        ends = [float(end) for _, span in each for end in span]
-        return cls(sum(count for count, _ in each), (min(ends), max(ends)) if ends else ())
+        weights = pieces.map(lambda edges: edges.weights).filter(len)
+        each = job.collect(weights.map(lambda some: (len(some), some.min(), some.max())))
+        if not each:
+            return cls(0, ())
+        counts, lowest, highest = zip(*each, strict=True)
+        job.saw_tasks(counts, bytes_each=24)
+        return cls(sum(counts), (float(min(lowest)), float(max(highest))))
 
 
 def task_count(edges: int) -> int:
@@ -67,11 +69,8 @@ class ShardedGraph:
     ) -> None:
         self.job, self.pieces, self._census = job, pieces, census
         self.size, self.is_similarity, self._absent, self._rows = size, is_similarity, absent, rows
-        # Rounding can put a mean of weights just past the absent one, which is to be the worst.
-        clip = max if is_similarity else min
-        span = [clip(end, absent) for end in census.span]
-        self.part = partial(_part, size, is_similarity, absent, span)
-        empty = self.part(Edges(np.empty((0, 2), np.int64), np.empty(0)))
+        self.part = partial(_part, size, is_similarity, absent, census.span)
+        empty = self.part(Edges.joined([]))
         self.cost_limit, self.weight_per_cost = empty.cost_limit, empty.weight_per_cost
         self.only_listed, self._costs_of = True, empty.costs_of
         self.may_be_negative = empty.may_be_negative
@@ -93,7 +92,7 @@ class ShardedGraph:
         return self._costs_of(self.weights(u, v))
 
     def contract(self, contraction: Contraction) -> Graph:
-        job, part, tasks = self.job, self.part, task_count(self._census.count)
+        job, part, tasks = self.job, self.part, task_count(self._census.edges)
         shared, absent = job.context.broadcast(contraction), self._absent
 
         def contracted(edges: Edges) -> Iterator[tuple[int, Edges]]:
@@ -104,13 +103,11 @@ class ShardedGraph:
         job.release()
         shape = contraction.size, self.is_similarity, absent, self._rows
         graph = ShardedGraph(job, pieces, census := Census.of(job, pieces), *shape)
-        if census.count > DRIVER_EDGES * self._rows:
+        if census.edges > DRIVER_EDGES * self._rows:
             return cast(Graph, graph)
-        nothing = Edges(np.empty((0, 2), np.int64), np.empty(0))
-        return graph.part(Edges.joined([nothing, *job.collect(pieces)]))
+        return graph.part(Edges.joined(job.collect(pieces)))
 
 
-@sweep.register
 def _sweep_on_executors(
     graph: ShardedGraph, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
 ) -> Best:
@@ -123,6 +120,9 @@ def _sweep_on_executors(
     return best
 
 
+sweep.register(ShardedGraph, _sweep_on_executors)
+
+
 def _better(one: Best, other: Best) -> Best:
     """Partners break ties, so the order in which tasks end does not matter."""
     partner, score = (np.hstack(field) for field in zip(one, other, strict=True))
@@ -131,10 +131,9 @@ def _better(one: Best, other: Best) -> Best:
 
 
 def _part(
-    size: int, is_similarity: bool, absent: float, span: list[float], edges: Edges
+    size: int, is_similarity: bool, absent: float, span: Sequence[float], edges: Edges
 ) -> SparseGraph:
-    weights = (np.maximum if is_similarity else np.minimum)(edges.weights, absent)
-    return SparseGraph(size, edges.pairs, weights, is_similarity, absent, span)
+    return SparseGraph(size, *edges, is_similarity, absent, span)
 
 
 def _summed(absent: float, _: int, pieces: list[Edges]) -> Edges:

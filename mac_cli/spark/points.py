@@ -148,7 +148,7 @@ def _nth_lowest(job: Job, keys: Any, rank: int) -> complex:
         inside = keys.map(partial(_spread_between, low, high))
         probes = np.sort(np.concatenate(job.collect(inside)))
         probes = probes[:: 1 + len(probes) // (8 * _PROBES)]
-        counts = sum(job.collect(keys.map(partial(np.searchsorted, v=probes, side="right"))))
+        counts = np.sum(job.collect(keys.map(partial(np.searchsorted, v=probes, side="right"))), 0)
         if rank in counts:
             return complex(probes[counts == rank][0])
         low, high = (

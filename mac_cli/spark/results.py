@@ -23,7 +23,7 @@ def ordered_merges(job: Job, merges: Any, is_similarity: bool) -> Any:
 
 
 def labels_from(job: Job, labels: Any, merges: Any, levels: int) -> Any:
-    """From the clusters after that many levels down to the rows. A cluster is named by its first."""
+    """From the first rows of the clusters after that many levels, down to all rows."""
     for level in range(levels, 0, -1):
         merged = merges.where(f"level = {level}").join(labels, merges["left"] == labels["row"])
         labels = job.stored_frame(labels.union(merged.select("right", "cluster")))

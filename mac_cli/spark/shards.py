@@ -69,7 +69,7 @@ class Shard(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """A full binary tree of median cuts, from a sample. Node i has the children 2i + 1 and 2i + 2."""
+    """A binary tree of median cuts, from a sample. Node i has the children 2i + 1 and 2i + 2."""
 
     directions: Floats
     medians: Floats  # of (projection, lot): the lot parts rows that are equal
