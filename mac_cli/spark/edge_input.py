@@ -10,8 +10,7 @@ from mac_cli.data.model import EdgeList, ReadOptions, Rows
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.build import absent_weight, refuse_negative_distance
 from mac_cli.spark.edges import Census, Edges, ShardedGraph, task_count
-from mac_cli.spark.job import Job, pieces_of
-from mac_cli.spark.results import local_frame
+from mac_cli.spark.job import Job, local_frame, pieces_of
 from mac_cli.spark.tables import Table
 
 

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pyarrow
 from pyspark import StorageLevel
 from pyspark.sql import functions as sql
@@ -54,7 +55,7 @@ class Job:
         """On shared storage, so that a lost executor costs this level and not all before it."""
         path = f"{self.scratch}/{secrets.token_hex(4)}"
         pieces.saveAsPickleFile(path, 1)
-        return self.context.pickleFile(path, pieces.getNumPartitions())
+        return self.context.pickleFile(path, minPartitions=1)
 
     def stored_frame(self, frame: Any, name: str | None = None) -> Any:
         path = f"{self.scratch}/{name or secrets.token_hex(4)}"
@@ -105,6 +106,10 @@ def frame_of(job: Job, pieces: Any, schema: str) -> Any:
     return job.spark.createDataFrame(packed, "piece binary").mapInArrow(unpack, schema)
 
 
+def local_frame(job: Job, columns: dict[str, Any]) -> Any:
+    return job.spark.createDataFrame(pyarrow.table(columns))
+
+
 def numbered(job: Job, frame: Any, name: str) -> tuple[Any, int]:
     """With a column that counts the rows from 0, and their number.
 
@@ -113,12 +118,15 @@ def numbered(job: Job, frame: Any, name: str) -> tuple[Any, int]:
     if "_part" not in frame.columns:
         frame = frame.withColumn("_part", sql.spark_partition_id())
     frame = job.stored_frame(frame.withColumn("_place", sql.monotonically_increasing_id()))
-    parts = frame.groupBy("_part").agg(sql.min("_place").alias("_first"), sql.count("*"))
-    shifts, rows = [], 0
-    for part, first, count in sorted(parts.collect()):
-        shifts.append((part, rows - first))
-        rows += count
-    schema = f"_part {frame.schema['_part'].dataType.simpleString()}, _shift long"
-    joined = frame.join(sql.broadcast(job.spark.createDataFrame(shifts, schema)), "_part")
+    parts = frame.groupBy("_part").agg(
+        sql.min("_place").alias("_first"), sql.count("*").alias("_count")
+    )
+    counts = parts.toArrow().sort_by("_part")
+    sizes = counts["_count"].to_numpy()
+    shifts = {
+        "_part": counts["_part"],
+        "_shift": np.cumsum(sizes) - sizes - counts["_first"].to_numpy(),
+    }
+    joined = frame.join(sql.broadcast(local_frame(job, shifts)), "_part")
     counted = joined.withColumn(name, sql.col("_place") + sql.col("_shift"))
-    return counted.drop("_part", "_place", "_shift"), rows
+    return counted.drop("_part", "_place", "_shift"), int(sizes.sum())

@@ -1,6 +1,7 @@
 """The blocks engine on Spark. A task gets a shard of nearby clusters, and splits it into blocks."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from mac_cli.progress import Progress
 from mac_cli.spark.job import Job
 from mac_cli.spark.shards import Cuts, Shard
 
+MERGE_COLUMNS = "level long, left long, right long, left_size long, right_size long, weight double"
 SHARD_ROWS = 65_536  # or fewer, so that a shard's features stay within 64 MB
 DRIVER_ROWS = 16_384  # the levels from here up run on the driver
 _SAMPLE_ROWS = 128  # for each shard
@@ -36,9 +38,9 @@ class Weighing(NamedTuple):
     def clusters(self, shard: Shard) -> Clusters:
         return Clusters(self.graph(shard), shard.leaf, shard.counts, self.linkage)
 
-    def merges(self, shard: Shard) -> dict[str, Any]:
+    def merges(self, shard: Shard, level: int) -> dict[str, Any]:
         weights = self.graph(shard).weights(*shard.pairs.T.copy())
-        return merge_columns(self.clusters(shard), Matching(shard.pairs, weights, False))
+        return merge_columns(self.clusters(shard), Matching(shard.pairs, weights, False), level)
 
     def merged(self, shard: Shard) -> Shard:
         after = self.clusters(shard).merge(Matching(shard.pairs, np.empty(0), False))
@@ -47,9 +49,10 @@ class Weighing(NamedTuple):
         return Shard(after.leaf, after.counts, centroids.means.values, centroids.spread)
 
 
-def merge_columns(clusters: Clusters, matching: Matching) -> dict[str, Any]:
+def merge_columns(clusters: Clusters, matching: Matching, level: int) -> dict[str, Any]:
     leaves, counts = clusters.leaf[matching.pairs], clusters.counts[matching.pairs]
     return {
+        "level": np.full(len(leaves), level),
         "left": leaves[:, 0],
         "right": leaves[:, 1],
         "left_size": counts[:, 0],
@@ -74,7 +77,9 @@ class ShardedClusters:
 
     def merge(self, matching: Any) -> "ShardedClusters | Clusters":
         shards = matching.map(self.weighing.merged)
-        size = sum(self.job.collect(matching.map(lambda shard: shard.size - shard.edges)))
+        sizes, edges = np.array(self.job.collect(matching.map(lambda s: (s.size, s.edges)))).T
+        self._saw_tasks(sizes.tolist())
+        size = self.size - int(edges.sum())
         if size <= DRIVER_ROWS:
             return self.weighing.clusters(Shard.joined(self.job.collect(shards)))
         return replace(self, shards=shards, size=size)
@@ -89,10 +94,16 @@ class ShardedClusters:
         self.job.release()
         return stored
 
+    @property
+    def _width(self) -> int:
+        return int(self.weighing.empty.centroids.means.values.shape[1])
+
+    def _saw_tasks(self, sizes: Sequence[int]) -> None:
+        self.job.saw_tasks(sizes, bytes_each=8 * (self._width + 3))
+
     def _improved(self, shards: Any, number: int) -> Any:
         seed = int(np.random.default_rng([self.seed, self.size, number]).integers(2**62))
-        width = self.weighing.empty.centroids.means.values.shape[1]
-        depth = max(math.ceil(math.log2(self.size / min(SHARD_ROWS, 2**23 // width))), 1)
+        depth = max(math.ceil(math.log2(self.size / min(SHARD_ROWS, 2**23 // self._width))), 1)
         share = _SAMPLE_ROWS * 2**depth * (1 + number) / self.size
         sampled = shards.map(
             lambda shard: shard.of_units(shard.units[shard.lots(seed + 2**61) < share])
@@ -101,15 +112,15 @@ class ShardedClusters:
             Cuts.of(Shard.joined(self.job.collect(sampled)), depth, seed)
         )
         routed = shards.flatMap(lambda shard: cuts.value.route(shard))
-        improved = self.job.shuffle(
+        return self.job.shuffle(
             routed, 2**depth, partial(_improve, self.weighing, seed, number == 0)
         )
-        self.job.saw_tasks(improved.map(lambda shard: shard.size).collect(), 8 * (width + 3))
-        return improved
 
     def _with_leftovers_paired(self, shards: Any) -> Any:
         """Each odd shard leaves one cluster. They pair off in order, until the next pass."""
-        free = self.job.collect(shards.map(lambda s: s.take(np.arange(2 * s.edges, s.size))))
+        ends = shards.map(lambda s: (s.size, s.take(np.arange(2 * s.edges, s.size))))
+        sizes, free = zip(*self.job.collect(ends), strict=True)
+        self._saw_tasks(sizes)
         leftovers = Shard.joined(free)
         paired = leftovers.matched(np.arange(leftovers.size // 2 * 2).reshape(-1, 2))
         matched = shards.map(lambda shard: shard.take(shard.pairs.ravel(), shard.edges))

@@ -3,16 +3,9 @@
 from typing import Any
 
 import numpy as np
-import pyarrow
 from pyspark.sql import functions as sql
 
 from mac_cli.spark.job import Job, numbered
-
-MERGE_COLUMNS = "left long, right long, left_size long, right_size long, weight double"
-
-
-def local_frame(job: Job, columns: dict[str, Any]) -> Any:
-    return job.spark.createDataFrame(pyarrow.table(columns))
 
 
 def ordered_merges(job: Job, merges: Any, is_similarity: bool) -> Any:

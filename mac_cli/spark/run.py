@@ -1,13 +1,12 @@
 """A whole run on Spark: from a table to the folder of results."""
 
 import contextlib
-import functools
 import time
 from collections.abc import Sequence
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyspark.sql import functions as sql
 
 from mac_cli.arrays import Ints
 from mac_cli.clustering.guarantees import guarantee
@@ -27,9 +26,9 @@ from mac_cli.output.text import to_json
 from mac_cli.progress import Progress, part, silent
 from mac_cli.spark import results
 from mac_cli.spark.edge_input import name_vertices, sharded_graph
-from mac_cli.spark.job import Job, frame_of
+from mac_cli.spark.job import Job, frame_of, local_frame
 from mac_cli.spark.point_input import first_level, number_points
-from mac_cli.spark.points import ShardedClusters, merge_columns
+from mac_cli.spark.points import MERGE_COLUMNS, ShardedClusters, merge_columns
 from mac_cli.spark.tables import Table
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Level, TreeBuilder
@@ -55,7 +54,8 @@ class _Start(NamedTuple):
 class _Tree(NamedTuple):
     levels: list[Level]
     merges: Any
-    on_driver: list[Ints]  # the pairs of the last levels, by their first rows
+    sharded_levels: int
+    top_pairs: Ints  # the merges of the levels above those, by their first rows
 
 
 def run_on_spark(table: Table, request: Request, progress: Progress = silent) -> Summary:
@@ -65,6 +65,8 @@ def run_on_spark(table: Table, request: Request, progress: Progress = silent) ->
         size, method = start.clusters.size, start.method
         k = _default_k(start.rows, size) if request.k is None else request.k
         check_cluster_count(k, size)
+        if size < 4:
+            raise InputError(f"--engine spark takes 4 rows or more, not {size}: use --engine exact")
         tree = _build(job, start, k, part(progress, 0.05, 0.9))
         labels = _labels(job, tree, size, k).join(start.rows.drop("features"), "row")
         named = ["row", "id", "cluster", *{"label"} & set(labels.columns)]
@@ -132,26 +134,27 @@ def _build(job: Job, start: _Start, k: int, progress: Progress) -> _Tree:
             return block_matching(graph, edges, progress, method.seed)
         return exact_matching(graph, edges, progress, method.epsilon)
 
-    schedule, levels, on_driver = schedule_named(method.schedule, k), [], []
-    frames = [job.spark.createDataFrame([], f"level long, {results.MERGE_COLUMNS}")]
+    schedule, levels, frames, on_driver = schedule_named(method.schedule, k), [], [], []
     for clusters, matching in matching_affinity(start.clusters, schedule, match, progress):
         if isinstance(clusters, ShardedClusters):
-            frame = frame_of(job, matching.map(clusters.weighing.merges), results.MERGE_COLUMNS)
             levels.append(Level(clusters.size, schedule(clusters.size), False, None))
+            merges = matching.map(partial(clusters.weighing.merges, level=len(levels)))
+            frames.append(frame_of(job, merges, MERGE_COLUMNS))
         else:
             assert isinstance(clusters, Clusters)
-            frame = results.local_frame(job, merge_columns(clusters, matching))
             levels.append(Level(clusters.size, len(matching.pairs), *matching[2:]))
-            on_driver.append(clusters.leaf[matching.pairs])
-        frames.append(frame.select(sql.lit(len(levels)), "*"))
-    merges = functools.reduce(lambda one, other: one.union(other), frames)
-    return _Tree(levels, results.ordered_merges(job, merges, method.is_similarity), on_driver)
+            on_driver.append(merge_columns(clusters, matching, len(levels)))
+    top = {name: np.concatenate([level[name] for level in on_driver]) for name in on_driver[0]}
+    merges = reduce(lambda one, other: one.union(other), frames, local_frame(job, top))
+    pairs = np.column_stack([top["left"], top["right"]])
+    return _Tree(
+        levels, results.ordered_merges(job, merges, method.is_similarity), len(frames), pairs
+    )
 
 
 def _labels(job: Job, tree: _Tree, size: int, k: int) -> Any:
     """The driver cuts its own levels, and joins carry that down through the others."""
-    sharded_levels = len(tree.levels) - len(tree.on_driver)
-    pairs = np.concatenate([np.empty((0, 2), np.int64), *tree.on_driver])
+    sharded_levels, pairs = tree.sharded_levels, tree.top_pairs
     if k > len(pairs) + 1:
         roots = results.cut_roots(job, tree.merges, size - k)
         return results.labels_from(
@@ -160,7 +163,7 @@ def _labels(job: Job, tree: _Tree, size: int, k: int) -> Any:
     rows = np.union1d(pairs, [0])
     top = TreeBuilder(len(rows))
     top.add_level(np.searchsorted(rows, pairs), np.zeros(len(pairs)))
-    labels = results.local_frame(job, {"row": rows, "cluster": cut(top.build(), k)})
+    labels = local_frame(job, {"row": rows, "cluster": cut(top.build(), k)})
     return results.labels_from(job, labels, tree.merges, sharded_levels)
 
 

@@ -33,8 +33,10 @@ from mac_cli.spark import points as sharded
 from mac_cli.spark.run import Request, run_on_spark
 from mac_cli.spark.tables import read_table
 
+pytestmark = pytest.mark.filterwarnings("ignore:using column")
+
 # Small enough that several shards and two levels stay on the executors.
-LIMITS = {"SHARD_ROWS": 1500, "DRIVER_ROWS": 2048}
+LIMITS = {"SHARD_ROWS": 2100, "DRIVER_ROWS": 2048}
 POINTS, BLOB = make_blobs(5001, 6, centers=8, random_state=0)
 POINTS = POINTS.round(2)  # which every CSV parser reads alike
 POINT_OPTIONS = ["--metric", "l2", "--label", "blob"]
@@ -60,11 +62,14 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def spark():
-    with pytest.MonkeyPatch.context() as patch, spark_session("local-cluster[2,1,1024]") as session:
+    with pytest.MonkeyPatch.context() as patch:
+        # Such short jobs end before Java's optimising compiler has paid for itself.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xverify:none")
         for name, value in LIMITS.items():
             patch.setattr(sharded, name, value)
-        session.conf.set("spark.sql.shuffle.partitions", 4)
-        yield session
+        with spark_session("local-cluster[2,1,1024]") as session:
+            session.conf.set("spark.sql.shuffle.partitions", 2)
+            yield session
 
 
 def run_points(spark, folder, out, k=None, progress=lambda done: None):
