@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges
 from mac_cli.graphs.dense import DenseGraph
 from mac_cli.graphs.features import scaled_rows
 from mac_cli.graphs.protocol import Contraction, Graph, Runs, Screen, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
-from mac_cli.graphs.tiles import mean_matrix, sums_by_tiles
+from mac_cli.graphs.tiles import mean_matrix, pooled, sums_by_tiles
 from mac_cli.graphs.vectors import Members, Vectors
 
 # From this many clusters down, their distances are kept in a matrix of at most 50 MB.
 MATRIX_SIZE = 2500
+_MOST_PASSING = 0.05  # of all pairs; beyond that, exact costs take longer than a tighter screen
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,33 @@ class L2Graph:
 
     def screen(self, order: Ints) -> Screen:
         """Two clusters are, on average, at least as far apart as their means."""
+        if self.size < len(self.points) and not self._means_tell_apart:
+            return self._screen_by_points(order)
         bounds, scale, _ = self.means.screen(order, np.zeros(self.size))
         return Screen(bounds, math.sqrt(scale), squared=True)
+
+    @functools.cached_property
+    def _means_tell_apart(self) -> bool:
+        """In many dimensions most means are nearer than the nearest cluster, and screen nothing."""
+        some = np.arange(0, self.size, 1 + self.size // 32)
+        between = self.means.distances(some, np.arange(self.size), 1.0)
+        between[np.arange(len(some)), some] = np.inf
+        passing = between < self.costs(some, between.argmin(axis=1))[:, None]
+        return bool(passing.mean() < _MOST_PASSING)
+
+    def _screen_by_points(self, order: Ints) -> Screen:
+        row, start, share = self.members
+        sizes = np.diff(start)[order]
+        clusters = Runs.of(row[concatenated_ranges(start[order], start[order + 1])], sizes)
+        squares, scale, _ = self.points.screen(clusters.vertex, np.zeros(len(row)))
+
+        def distances(rows: slice, columns: slice) -> Array:
+            tile = squares(rows, columns)
+            roots: Array = np.sqrt(np.maximum(tile, 0, out=tile), out=tile)
+            return roots
+
+        shares = share[clusters.vertex] * (1 - 1e-6)  # for the roots' rounding
+        return Screen(functools.partial(pooled, distances, clusters, shares), math.sqrt(scale))
 
     def may_be_negative(self) -> bool:
         return False

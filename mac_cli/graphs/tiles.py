@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints, concatenated_ranges, sums_by
+from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
 from mac_cli.compiled import simd_kernel
 from mac_cli.graphs.protocol import Contraction, Graph, Runs, Splits, TreeWeights
 from mac_cli.parallel import spans, thread_each, thread_map
@@ -33,6 +33,19 @@ def mean_matrix(block: Block, contraction: Contraction) -> Floats:
     starts = np.unique(np.searchsorted(parent, parent[::_ROWS])).tolist()
     thread_each(fill, list(zip(starts, [*starts[1:], len(order)], strict=True)))
     _mirror(means)
+    return means
+
+
+def pooled(
+    tile_of: Callable[[slice, slice], Array], runs: Runs, share: Floats, rows: slice, columns: slice
+) -> Floats:
+    """The means between two slices of the runs, from tiles between slices of their entries."""
+    means = np.zeros((rows.stop - rows.start, columns.stop - columns.start))
+    for down in spans(runs.start[rows.start], runs.start[rows.stop], 2 * _ROWS):
+        for across in spans(runs.start[columns.start], runs.start[columns.stop], 2 * _COLUMNS):
+            above, beside = runs.run[down] - rows.start, runs.run[across] - columns.start
+            room = np.zeros(len(beside))
+            _pool(tile_of(down, across), above, share[down], beside, share[across], room, means)
     return means
 
 
@@ -88,7 +101,7 @@ def sums_by_tiles(graph: Graph, runs: Runs, factors: Floats) -> Floats:
 
 @simd_kernel
 def _pool(
-    tile: Floats,
+    tile: Array,
     row_parent: Ints,
     row_share: Floats,
     column_parent: Ints,

@@ -17,7 +17,7 @@ from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import Matching, completed
 from mac_cli.progress import Progress, silent
 
-_FIRST_EDGES, _ADDED_EDGES = 8, 4  # for each vertex
+_FIRST_EDGES, _ADDED_EDGES = 12, 8  # for each vertex
 
 
 def exact_matching(
