@@ -56,6 +56,11 @@ class _Scoring(NamedTuple):
     best: Best
 
 
+def mixed_order(size: int) -> Ints:
+    """In sorted data, all vertices would find the same few first among their tied partners."""
+    return np.random.default_rng(0).permutation(size)
+
+
 @functools.singledispatch  # a graph that lives elsewhere registers its own
 def sweep(
     graph: Graph, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
@@ -92,7 +97,8 @@ def _sweep_strip(
 ) -> None:
     width = min(_COLUMNS, graph.size)
     passed = np.empty((2, _BATCH + (rows.stop - rows.start) * width), np.int64)
-    room = np.empty(width), np.zeros(width + 8, np.uint8)
+    words = np.zeros(width // 8 + 1, np.int64)
+    room = np.empty(width), words.view(np.uint8), words
     count = 0
     for columns in _tiles(
         rows, graph.size, start_narrow=np.isinf(scoring.best.score[rows.start, 0])
@@ -122,7 +128,7 @@ def _screen_tile(
     squared: bool,
     corner: tuple[int, int],
     scoring: _Scoring,
-    room: tuple[Floats, Array],
+    room: tuple[Floats, Array, Ints],
     passed: Ints,
     count: int,
 ) -> int:
@@ -131,7 +137,7 @@ def _screen_tile(
     height, width = bounds.shape
     discounts, table = scoring.discount[left : left + width], scoring.surcharges
     # Right of the diagonal, a pair's surcharge is the lesser of its row's and its column's.
-    column_surcharge, flags = room
+    column_surcharge, flags, eight_flags = room
     column_surcharge[0] = np.inf
     for column in range(1, width):
         column_surcharge[column] = min(column_surcharge[column - 1], table[0, left + column - 1])
@@ -150,7 +156,7 @@ def _screen_tile(
         for _ in range(hits):
             column += 1
             while not flags[column]:
-                column += 1
+                column += 1 if eight_flags[column >> 3] else 8 - (column & 7)
             if row >= left + column:
                 continue
             if row >= left:

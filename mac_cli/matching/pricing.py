@@ -10,7 +10,7 @@ import numpy as np
 
 from mac_cli.arrays import Ints
 from mac_cli.graphs.protocol import Graph
-from mac_cli.graphs.sweep import Terms, sweep
+from mac_cli.graphs.sweep import Terms, mixed_order, sweep
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
 from mac_cli.matching.duals import Rounding
@@ -27,7 +27,7 @@ def exact_matching(
 
     With an `epsilon` it stops once the duals prove that it misses the best by at most that share.
     """
-    order = np.arange(graph.size)
+    order = mixed_order(graph.size)
     candidates = sweep(graph, Terms.none(order), _FIRST_EDGES).pairs(order)
     ceiling = graph.cost_limit
     while True:
@@ -56,7 +56,7 @@ def _rounds(
     while True:
         costs = rounding.integers(graph.costs(*candidates.T.copy()))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
-        checked = audit(graph, edges, pairs, solver.duals(), rounding.scale, _ADDED_EDGES)
+        checked = audit(graph, edges, pairs, solver.duals(mixed_order(graph.size)), rounding.scale, _ADDED_EDGES)
         yield pairs, checked
         if checked.is_optimal or len(checked.uncovered) == 0:
             return

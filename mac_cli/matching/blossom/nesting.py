@@ -100,10 +100,10 @@ def match_insides(state: State, pending: Array) -> None:
 
 
 @kernel
-def list_vertices(state: State, order: Ints) -> None:
+def list_vertices(state: State, preferred: Ints, order: Ints) -> None:
     """Fill `order` with the vertices, so that every blossom is an unbroken run. O(n)."""
     count = 0
-    for group in range(len(state.vertex)):
+    for group in preferred:
         if state.vertex[group].group == group:
             node = state.node[outer(state, group)]
             vertex = node.first_vertex

@@ -54,9 +54,10 @@ class BlossomSolver:
         first = np.flatnonzero(self.state.mate > np.arange(self._size))
         return np.column_stack([first, self.state.mate[first]]).astype(np.int64)
 
-    def duals(self) -> Duals:
+    def duals(self, preferred: Ints | None = None) -> Duals:
+        """Their order follows `preferred`, as far as keeping each blossom together allows."""
         order = np.empty(self._size, np.int64)
-        list_vertices(self.state, order)
+        list_vertices(self.state, np.arange(self._size) if preferred is None else preferred, order)
         position = np.empty_like(order)
         position[order] = np.arange(self._size)
         blossoms = self.state.node[self._size :]
