@@ -25,6 +25,7 @@ from mac_cli.progress import Progress, silent
 _ROWS, _COLUMNS = 256, 1024
 # Pairs that pass the screen wait for their exact costs until there are this many.
 _BATCH = 1024
+_THREADS_ABOVE = 1500  # vertices; below, handing the GIL around costs what a thread gains
 
 
 class Terms(NamedTuple):
@@ -80,7 +81,8 @@ def sweep(
 
     screen, strips = graph.screen(terms.order), spans(0, graph.size - 1, _ROWS)
     scoring = _start(terms, keep, below, screen.scale)
-    swept = thread_map(functools.partial(_sweep_strip, graph, terms, screen, scoring), strips)
+    each = thread_map if graph.size > _THREADS_ABOVE else map
+    swept = each(functools.partial(_sweep_strip, graph, terms, screen, scoring), strips)
     for rows, _ in zip(strips, swept, strict=True):
         progress(1 - (1 - rows.stop / graph.size) ** 2)
     return Best(scoring.best.partner, scoring.best.score / screen.scale)

@@ -56,7 +56,9 @@ def _rounds(
     while True:
         costs = rounding.integers(graph.costs(*candidates.T.copy()))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
-        checked = audit(graph, edges, pairs, solver.duals(mixed_order(graph.size)), rounding.scale, _ADDED_EDGES)
+        checked = audit(
+            graph, edges, pairs, solver.duals(mixed_order(graph.size)), rounding.scale, _ADDED_EDGES
+        )
         yield pairs, checked
         if checked.is_optimal or len(checked.uncovered) == 0:
             return

@@ -26,33 +26,21 @@ def improved_pairs(graph: Graph, pairs: Ints) -> Ints:
 
     rounding = Rounding.up_to(2 * total)
     solver = BlossomSolver(graph.size, len(pairs), rounding.ceiling)
-    duals, known = matrix.min(axis=0) / 2, np.empty(0, np.int64)
+    duals, below = matrix.min(axis=0) / 2, np.full(graph.size, np.inf, np.float32)
     for keep in _EDGES:
-        u, v = _promising(matrix, duals, keep, only_uncovered=len(known) > 0)
-        u, v = np.concatenate([u, pairs[:, 0]]), np.concatenate([v, pairs[:, 1]])
-        keys = _distinct(np.minimum(u, v) * graph.size + np.maximum(u, v))
-        keys = keys[~np.isin(keys, known, kind="table")] if len(known) else keys
-        known = np.concatenate([known, keys])
-        u, v = np.divmod(keys, graph.size)
-        found = solver.solve(np.column_stack([u, v]), rounding.integers(graph.costs(u, v)))
-        duals = (solver.state.vertex["dual"] / rounding.scale * screen.scale).astype(np.float32)
+        added = np.concatenate([pairs, _promising(matrix, duals, below, keep)])
+        found = solver.solve(added, rounding.integers(graph.costs(*added.T.copy())))
+        duals = below = (solver.vertex_duals * (screen.scale / rounding.scale)).astype(np.float32)
     return completed(found, len(pairs), graph.size)
 
 
-def _distinct(keys: Ints) -> Ints:
-    keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) > 0]
-
-
-def _promising(matrix: Array, duals: Array, keep: int, only_uncovered: bool) -> tuple[Ints, Ints]:
-    """Nearly each vertex's `keep` lowest slacks: the lowest of the best in each lane."""
+def _promising(matrix: Array, duals: Array, below: Array, keep: int) -> Ints:
+    """Nearly each vertex's `keep` lowest of cost − the partner's dual, if under its `below`."""
     best = np.full((_LANES, len(matrix)), np.inf, np.float32)
     partner = np.zeros(best.shape, np.int32)
     _best_by_lane(matrix, duals, best, partner)
-    lanes = np.argsort(best.T, axis=1)[:, :keep].ravel()
-    u = np.repeat(np.arange(len(matrix)), keep)
-    wanted = best[lanes, u] < (duals[u] if only_uncovered else np.inf)
-    return u[wanted], partner[lanes, u][wanted].astype(np.int64)
+    chosen, pairs = np.full((len(matrix), keep), -1), np.empty((len(matrix) * keep, 2), np.int64)
+    return pairs[: _best_of_lanes(best, partner, below, chosen, pairs)]
 
 
 @kernel
@@ -65,3 +53,24 @@ def _best_by_lane(matrix: Array, duals: Array, best: Array, partner: Array) -> N
             slack, old = costs[column] - dual, lowest[column]
             found[column] = number if slack < old else found[column]
             lowest[column] = slack if slack < old else old
+
+
+@kernel
+def _best_of_lanes(best: Array, partner: Array, below: Array, chosen: Ints, pairs: Ints) -> int:
+    """List each pair once, and return how many there are."""
+    count = 0
+    for u in range(len(chosen)):
+        for rank in range(chosen.shape[1]):
+            lowest, lane = below[u], -1
+            for other in range(_LANES):
+                if best[other, u] < lowest:
+                    lowest, lane = best[other, u], other
+            if lane < 0:
+                break
+            v = chosen[u, rank] = partner[lane, u]
+            best[lane, u], is_new = np.inf, True
+            for earlier in range(chosen.shape[1]):
+                is_new &= chosen[v, earlier] != u
+            pairs[count, 0], pairs[count, 1] = u, v
+            count += is_new
+    return count

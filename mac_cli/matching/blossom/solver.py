@@ -65,11 +65,15 @@ class BlossomSolver:
         start = position[blossoms["first_vertex"]]
         return Duals(
             order=order,
-            vertex=self.state.vertex["dual"].copy(),
+            vertex=self.vertex_duals,
             blossom_start=start,
             blossom_stop=start + blossoms["size"],
             blossom=blossoms["dual"].copy(),
         )
+
+    @property
+    def vertex_duals(self) -> Ints:
+        return self.state.vertex["dual"].copy()
 
     @property
     def _matched(self) -> int:
