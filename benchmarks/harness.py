@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 DOCS = Path(__file__).parent.parent / "docs"
-WARM_UP_ROWS = 3000
+WARM_UP_ROWS = 5500  # enough to reach every kernel
 
 
 class Measured(NamedTuple):

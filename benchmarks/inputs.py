@@ -1,8 +1,10 @@
 """The data that the benchmarks run on."""
 
+from typing import Any
+
 import numpy as np
 
-from mac_cli.arrays import Floats
+from mac_cli.arrays import Floats, Ints
 
 HARD_ROWS = 16_384
 
@@ -27,3 +29,52 @@ def ten_rows() -> Floats:
 
 def grid() -> Floats:
     return 1.0 + np.column_stack(np.divmod(np.arange(HARD_ROWS), 128))
+
+
+def blobs(rows: int, width: int = 32) -> Floats:
+    """100 Gaussian blobs of variance 1, with centres from −10 to 10 on each axis."""
+    rng = np.random.default_rng(0)
+    centres, points = rng.uniform(-10, 10, (100, width)), rng.normal(size=(rows, width))
+    for start in range(0, rows, 10_000):  # in parts, so that making the data is not the peak
+        part = points[start : start + 10_000]
+        part += centres[rng.integers(100, size=len(part))]
+    return points
+
+
+def noise(rows: int) -> Floats:
+    return np.random.default_rng(0).normal(size=(rows, 32))
+
+
+def duplicates(rows: int) -> Floats:
+    return blobs(1000)[np.random.default_rng(1).integers(1000, size=rows)]
+
+
+def sorted_blobs(rows: int) -> Floats:
+    points = blobs(rows)
+    return points[np.argsort(points[:, 0])]
+
+
+def neighbor_graph(size: int) -> Any:
+    """Each of `size` points in a cube, joined to its 18 nearest."""
+    from scipy.spatial import KDTree
+
+    points = np.random.default_rng(0).random((size, 3))
+    distances, nearest = KDTree(points).query(points, range(2, 20))
+    weights = np.exp(-distances / distances.mean())
+    return _undirected(size, np.repeat(np.arange(size), 18), nearest.ravel(), weights.ravel())
+
+
+def social_graph(size: int) -> Any:
+    """Random edges of weight 1, with degrees that follow a power law."""
+    popularity = (10.0 + np.arange(size)) ** -0.7
+    ends = np.random.default_rng(0).choice(
+        size, (2, int(10.1 * size)), p=popularity / popularity.sum()
+    )
+    return _undirected(size, *ends, np.ones(ends.shape[1])).sign()
+
+
+def _undirected(size: int, u: Ints, v: Ints, weights: Floats) -> Any:
+    from scipy import sparse
+
+    directed = sparse.csr_array((weights, (u, v)), (size, size))
+    return sparse.triu(directed.maximum(directed.T), 1, "csr")

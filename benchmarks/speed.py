@@ -1,21 +1,28 @@
-"""The exact engine beside its peers: `python -m benchmarks.speed [PART...]`."""
+"""Our times beside the peers': `python -m benchmarks.speed [PART...]`."""
 
 import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks import inputs
-from benchmarks.harness import Table, measure, run_chosen
+from benchmarks.harness import Measured, Table, measure, run_chosen
 from mac_cli.arrays import Floats
 
 METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
 
 
-def our_tree(points: Floats, metric: str) -> None:
+def our_tree(points: Floats, metric: str, engine: str = "exact") -> None:
     from mac_cli import MatchingAffinityClustering
 
-    assert MatchingAffinityClustering(2, metric, engine="exact").fit(points).certified_
+    model = MatchingAffinityClustering(2, metric, engine=engine).fit(points)
+    assert model.certified_ or engine == "blocks"
 
 
 def average_linkage(points: Floats, metric: str) -> None:
@@ -45,6 +52,11 @@ def rustworkx_matching(points: Floats, metric: str) -> float:
     return sum(1 - distances[pair] if metric == "cosine" else distances[pair] for pair in pairs)
 
 
+def compared(ours: Measured, peer: Measured) -> tuple[float, ...]:
+    times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
+    return *times, ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
+
+
 def trees() -> None:
     header = ["data", "metric", "ours, s", "fastcluster, s", "ratio"]
     table = Table("trees", [*header, "ours, MB", "fastcluster, MB", "ratio"])
@@ -54,9 +66,7 @@ def trees() -> None:
                 measure(partial(job, metric=metric), partial(inputs.named, name))
                 for job in (our_tree, average_linkage)
             )
-            times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
-            memory = ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
-            table.add(f"`{name}`", metric, *times, *memory)
+            table.add(f"`{name}`", metric, *compared(ours, peer))
     table.publish()
 
 
@@ -88,5 +98,41 @@ def hard() -> None:
     table.publish()
 
 
+def neighbor_graph(points: Floats) -> None:
+    from pynndescent import NNDescent
+
+    assert NNDescent(points, n_neighbors=15, n_jobs=-1).neighbor_graph[0].shape[1] == 15
+
+
+def million() -> None:
+    header = ["ours, s", "PyNNDescent, s", "ratio", "ours, MB", "PyNNDescent, MB", "ratio"]
+    table = Table("million", header)
+    jobs = partial(our_tree, metric="l2", engine="blocks"), neighbor_graph
+    table.add(*compared(*(measure(job, partial(inputs.blobs, 10**6)) for job in jobs)))
+    table.publish()
+
+
+def start_up() -> None:
+    table = Table("start-up", ["command", "s", "beside", "s", "ratio"])
+    mac = str(Path(sys.executable).with_name("mac"))
+
+    def seconds(*command: str) -> float:
+        started = time.perf_counter()
+        subprocess.run(command, env=environment, check=True, capture_output=True)
+        return time.perf_counter() - started
+
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        cold = seconds(mac, "run", "iris")
+        for ours, peer in {"--help": "import numpy", "run iris": "import sklearn.cluster"}.items():
+            runs = [
+                (seconds(mac, *ours.split()), seconds(sys.executable, "-c", peer)) for _ in range(9)
+            ]
+            mine, theirs = np.median(runs, axis=0).tolist()
+            table.add(f"`mac {ours}`", mine, f'`python -c "{peer}"`', theirs, mine / theirs)
+    table.add("the very first `mac run iris`, which compiles", cold, "", "", "")
+    table.publish()
+
+
 if __name__ == "__main__":
-    run_chosen(trees, matching, hard)
+    run_chosen(trees, matching, hard, million, start_up)

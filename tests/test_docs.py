@@ -1,0 +1,44 @@
+"""The examples in the README and the docs run, and their links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(language):
+    return [
+        pytest.param(code, id=page.name)
+        for page in PAGES
+        for code in re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
+    ]
+
+
+@pytest.mark.parametrize("script", [p for p in examples("sh") if p.values[0].startswith("mac ")])
+def test_commands(script, mac):
+    for line in script.splitlines():
+        words = shlex.split(line.partition(" > ")[0], comments=True)
+        assert mac(*words[1:]).out or Path(words[-1]).stat().st_size > 0
+
+
+@pytest.mark.parametrize("code", examples("python"))
+def test_python(code):
+    names = {}
+    exec(code, names)
+    assert names.keys() & {"teams", "halves"}
+
+
+def test_the_readmes_output_is_real(mac):
+    readme = PAGES[0].read_text("utf-8")
+    for line in mac("run").out.splitlines():
+        assert line in readme or line.startswith("seconds")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
