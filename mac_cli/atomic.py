@@ -4,7 +4,7 @@ import contextlib
 import os
 import secrets
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -47,6 +47,13 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: {existing} is a file, not a folder")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"cannot write to {folder}: permission denied")
+
+
+def refuse_overwriting(source: str | Path, written: Iterable[Path]) -> None:
+    read = Path(source).resolve()
+    for path in written:
+        if read.exists() and read.is_relative_to(path.resolve()):
+            raise InputError(f"writing {path} would overwrite the input: choose another place")
 
 
 def _write(path: Path, content: Content) -> None:

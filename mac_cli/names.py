@@ -2,6 +2,10 @@
 
 FORMAT = 1  # of summaries and run folders
 
+# Of a run folder, besides summary.json.
+LOCAL_FILES = ("linkage.npy", "weights.npy", "rows.json", "labels.csv", "report.png")
+SPARK_FILES = ("merges.parquet", "labels.parquet")
+
 MACS = ("max-mac", "min-mac")
 SCIPY_LINKAGES = ("average", "weighted", "single", "complete")
 ALGORITHMS = (*MACS, "affinity", *SCIPY_LINKAGES, "random", "kmeans")

@@ -47,6 +47,8 @@ def download(chosen: tuple[str, ...], mirror: str | None, only_list: bool, quiet
                 if entry.bundled and not chosen:
                     click.echo(f"{entry.name}: not fetched, but built in")
                 else:
+                    if entry.bundled:
+                        shown.notice(f"{entry.name} is built in, and runs without its file")
                     failures.append((entry.name, error))
     if failures:
         others = ", ".join(name for name, _ in failures[1:])

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from mac_cli.cli.options import Choice
+from mac_cli.cli.saving import run_files
 
 
 @click.command()
@@ -22,7 +23,7 @@ def export(folder: Path, kind: str, path: Path | None) -> None:
 
     DIR is a folder that mac run --out wrote.
     """
-    from mac_cli.atomic import check_writable, write_file
+    from mac_cli.atomic import check_writable, refuse_overwriting, write_file
     from mac_cli.output.export import to_graphml, to_newick
     from mac_cli.output.run_folder import load_run
 
@@ -30,6 +31,8 @@ def export(folder: Path, kind: str, path: Path | None) -> None:
     content = (to_newick if kind == "newick" else to_graphml)(tree, rows.ids)
     if path:
         check_writable(path.parent)
+        for kept in run_files(folder):
+            refuse_overwriting(kept, [path])
         write_file(path, content)
     else:
         click.echo(content, nl=False)

@@ -42,19 +42,17 @@ def graph(
     read_options: ReadOptions,
 ) -> None:
     """Write the cosine or L2 graph of DATA."""
-    from mac_cli.atomic import check_writable
+    from mac_cli.atomic import check_writable, refuse_overwriting
     from mac_cli.clustering.engines import check_all_pairs
     from mac_cli.clustering.method import stated_direction
     from mac_cli.data.model import EdgeList
     from mac_cli.data.reader import load
-    from mac_cli.errors import InputError
     from mac_cli.graphs.build import graph_of
     from mac_cli.graphs.nearest import neighbor_pairs
     from mac_cli.output.graph_file import GraphFile, check_graph_file
 
     check_writable(path.parent)
-    if path.exists() and Path(source).exists() and path.samefile(source):
-        raise InputError(f"-o {path} would overwrite the input")
+    refuse_overwriting(source, [path])
     with console(quiet, jobs) as shown:
         data = load(source, read_options)
         check_graph_file(path, data.size, neighbors)

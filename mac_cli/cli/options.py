@@ -44,6 +44,7 @@ _READING: dict[str, dict[str, Any]] = {
         "default": None,
         "help": "Is the first row names?  [default: detected]",
     },
+    "--sheet": {"metavar": "NAME", "help": "Of a workbook.  [default: the first]"},
     "--encoding": {"metavar": "NAME", "help": "Such as cp1250.  [default: detected]"},
 }
 

@@ -12,7 +12,7 @@ from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import summary_from_spark
 from mac_cli.cli.options import Choice
-from mac_cli.cli.saving import save
+from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
 
@@ -76,7 +76,6 @@ def run(
 
     DATA is a file, - for standard input, or the name of a data set. The default is iris.
     """
-    from mac_cli.atomic import check_writable
     from mac_cli.clustering.method import Method, choose_methods
     from mac_cli.data.reader import load
     from mac_cli.output.text import to_json
@@ -85,7 +84,7 @@ def run(
     if master and not is_spark:
         raise click.UsageError("--master is for --engine spark")
     if out and "://" not in out:
-        check_writable(Path(out))
+        check_out(Path(out), source)
     with console(quiet, jobs) as shown:
         if is_spark:
             request = {"algorithms": algorithms, "metric": metric, "k": k}

@@ -5,6 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mac_cli import names
+from mac_cli.atomic import check_writable, refuse_overwriting
 from mac_cli.cli.summaries import Summary, title
 
 if TYPE_CHECKING:
@@ -12,6 +14,15 @@ if TYPE_CHECKING:
     from mac_cli.data.model import Rows
     from mac_cli.graphs.protocol import Graph
     from mac_cli.tree.hierarchy import Hierarchy
+
+
+def run_files(folder: Path) -> list[Path]:
+    return [folder / name for name in ("summary.json", *names.LOCAL_FILES, *names.SPARK_FILES)]
+
+
+def check_out(folder: Path, source: str) -> None:
+    check_writable(folder)
+    refuse_overwriting(source, run_files(folder))
 
 
 def save(

@@ -10,7 +10,7 @@ import click
 from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, stops_at_once
-from mac_cli.cli.saving import save
+from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_groups
 
 if TYPE_CHECKING:
@@ -43,7 +43,6 @@ def split(
     read_options: ReadOptions,
 ) -> None:
     """Make groups whose sizes differ by at most one."""
-    from mac_cli.atomic import check_writable
     from mac_cli.clustering.engines import Engine
     from mac_cli.clustering.method import stated_direction
     from mac_cli.clustering.split import group_count, split_equally
@@ -52,7 +51,7 @@ def split(
     from mac_cli.output.text import to_json
 
     if out:
-        check_writable(out)
+        check_out(out, source)
     with console(quiet, jobs) as shown:
         data = load(source, read_options)
         if k is None and max_size is None:

@@ -13,6 +13,9 @@ from mac_cli.errors import InputError, notify
 SPACES = " "  # any run of blanks
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of equally good ones, the first wins
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES}
+_EDGE_ENDS = (
+    r"from\w*,to\w*|src,de?st|source\w+,target\w+|(node|vertex|protein|gene|id)_?[1a],\1_?[2b]"
+)
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 20_000
 
 
@@ -157,8 +160,25 @@ def _looks_like_header(
     numbers = [cell for cell in cells if is_number(cell)]
     words = sum(not is_gap(cell) for cell in cells) - len(numbers)
     if not numeric:
-        return options.kind != "edges"
+        return options.kind != "edges" or _is_edge_header(row)
     return words > len(numbers) or _is_numbering(row, numbers, body, numeric)
+
+
+def names_edge_ends(names: list[str]) -> bool:
+    return re.fullmatch(_EDGE_ENDS, ",".join(names[:2]).lower()) is not None
+
+
+def _is_edge_header(row: _Row) -> bool:
+    """Without weights, nothing but its words tells a header from an edge."""
+    if is_header := names_edge_ends(row.cells):
+        notify(
+            f"the line {row.text[:40]!r} is taken as the header: if it is an edge, give --no-header"
+        )
+    else:
+        notify(
+            f"the line {row.text[:40]!r} is taken as an edge: if it is the header, give --header"
+        )
+    return is_header
 
 
 def _is_numbering(row: _Row, numbers: list[str], body: list[_Row], numeric: list[int]) -> bool:

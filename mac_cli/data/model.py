@@ -25,6 +25,7 @@ class ReadOptions:
     decimal: str | None = None
     header: bool | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,6 +37,11 @@ class Sheet:
     def text(self, column: int) -> list[str]:
         return [cell.strip() for cell in self.as_typed([column])[column].tolist()]
 
+    def without_last_row(self) -> "Sheet":
+        return replace(
+            self, frame=self.frame[:-1], as_typed=lambda columns: self.as_typed(columns)[:-1]
+        )
+
     def describe_column(self, column: int) -> str:
         return (
             f"column {self.name_of(column)!r}" if self.name_of(column) else f"column {column + 1}"
@@ -88,9 +93,6 @@ def sheet_of_text(text: str, name: str, options: ReadOptions) -> Sheet:
 
     is_filled = np.column_stack([_is_filled(frame[column]) for column in frame])
     rows = np.flatnonzero(is_filled.any(axis=1))
-    if len(rows) > 2 and _is_total(frame.iloc[rows[-1]]):
-        notify(f"{name}: left out the totals in line {rows[-1] + layout.first_line + 1}")
-        rows = rows[:-1]
     lines = rows + layout.first_line + 1
     if len(beyond := np.flatnonzero(is_filled[rows, layout.width :].any(axis=1))) > 0:
         raise _too_many_cells(name, lines[beyond[0]], layout)
@@ -143,11 +145,6 @@ def _is_filled(column: "pd.Series[Any]") -> Any:
     return (column.notna() & (column.astype(str).str.strip() != "")).to_numpy()
 
 
-def _is_total(row: "pd.Series[Any]") -> bool:
-    first = str(row.dropna().iloc[0]).strip().lower()
-    return re.fullmatch(r"(grand )?(totals?|sum):?", first) is not None
-
-
 def _too_many_cells(name: str, line: int, layout: Layout) -> InputError:
     return InputError(
         f"{name}, line {line} has more than the table's {layout.width} cells: put quotes around "
@@ -162,7 +159,11 @@ def sheet_of_workbook(content: bytes, name: str, options: ReadOptions) -> Sheet:
             io.BytesIO(content), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
         )
     filled = [title for title, cells in sheets.items() if not cells.empty] or list(sheets)
-    if len(filled) > 1:
-        notify(f"{name} has {len(filled)} sheets: reading the first, {filled[0]!r}")
+    if options.sheet:
+        filled = [title for title in sheets if _folded(str(title)) == _folded(options.sheet)]
+        if not filled:
+            raise InputError(f"--sheet {options.sheet}: {name} has {', '.join(map(str, sheets))}")
+    elif len(filled) > 1:
+        notify(f"{name} has {len(filled)} sheets: reading {filled[0]!r}; choose with --sheet")
     text = sheets[filled[0]].to_csv(header=False, index=False, quoting=csv.QUOTE_MINIMAL)
     return sheet_of_text(text.replace("\r\n", "\n"), name, replace(options, separator=","))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.data.columns import numeric_columns
+from mac_cli.data.doubts import ends_with_totals, question_points
 from mac_cli.data.matrix import as_matrix, refuse_if_ambiguous
 from mac_cli.data.model import Data, Points, ReadOptions
 from mac_cli.data.sheet import Sheet
@@ -38,8 +39,12 @@ def column_roles(sheet: Sheet, options: ReadOptions) -> Roles:
 
 def read_table(sheet: Sheet, options: ReadOptions) -> Data:
     id_column, label, numbers = column_roles(sheet, options)
+    if ends_with_totals(sheet, numbers):
+        sheet, numbers = sheet.without_last_row(), {c: cells[:-1] for c, cells in numbers.items()}
     ids = range(len(sheet.frame)) if id_column is None else _ids(sheet, id_column)
     columns = list(numbers)
+    if options.kind is None:
+        question_points(sheet, ids, numbers)
     if options.kind == "matrix" and sheet.names and len(ids) == len(columns):
         by_name = {sheet.name_of(column): column for column in columns}
         if id_column is None:

@@ -35,6 +35,7 @@ _READING_KEYS: dict[str, _Allowed] = {
     "decimal": (".", ","),
     "header": bool,
     "encoding": str,
+    "sheet": str,
 }
 _DATASET_KEYS: dict[str, _Allowed] = {
     "name": str,

@@ -92,7 +92,8 @@ def _draw_sizes(axes: Axes, sizes: Ints) -> None:
         axes.stairs(np.sort(sizes)[:: -1 - len(sizes) // 4000], fill=True, color=COLORS[0])
         axes.set_xticks([])
         axes.set_xlabel(f"{len(sizes):,} clusters, largest first")
-    axes.set(title=f"Cluster sizes: {sizes.min():,} to {sizes.max():,}", ylabel="rows")
+    spread = f"{sizes.min():,} to {sizes.max():,}" if np.ptp(sizes) else f"all {sizes[0]:,}"
+    axes.set(title=f"Cluster sizes: {spread}", ylabel="rows")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if len(sizes) <= _MOST_BARS:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -20,8 +20,6 @@ from mac_cli.tree.hierarchy import Hierarchy, Level
 
 # Only these are read back. People open and save labels.csv, so nothing depends on it.
 _TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
-LOCAL_FILES = (*_TREE_FILES, "labels.csv", "report.png")
-SPARK_FILES = ("merges.parquet", "labels.parquet")
 
 
 class SavedRun(NamedTuple):
@@ -57,6 +55,10 @@ def load_run(folder: Path) -> SavedRun:
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
     except (FileNotFoundError, NotADirectoryError) as error:
+        for inner in sorted(folder.glob("*/linkage.npy"))[:1]:
+            raise InputError(
+                f"{folder} holds several runs: give one, such as {inner.parent}"
+            ) from error
         raise InputError(
             f"{folder} is not a finished run, since it has no summary.json: "
             "write one with mac run --out DIR"

@@ -21,7 +21,7 @@ from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
-from mac_cli.output.run_folder import LOCAL_FILES, SPARK_FILES
+from mac_cli.names import LOCAL_FILES, SPARK_FILES
 from mac_cli.output.text import to_json
 from mac_cli.progress import Progress, part, silent
 from mac_cli.spark import results

@@ -55,6 +55,16 @@ def test_split_saves_equal_groups(mac):
     assert "151 clusters of 150" in mac.error("split", "iris", "-k", 151)
 
 
+def test_no_output_replaces_the_input(mac):
+    mac("run", "--out", "run")
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    for command in ("run", "split"):
+        assert "overwrite" in mac.error(command, "run/labels.csv", "-k", 2, "--out", "run")
+    assert "overwrite" in mac.error("graph", "run/labels.csv", "-o", "run/../run/labels.csv")
+    assert "overwrite" in mac.error("export", "run", "--to", "newick", "-o", "run/linkage.npy")
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
+
+
 def test_cut_by_count_size_and_level(mac):
     summary = mac.json("run", "--out", "run")
     linkage = np.load("run/linkage.npy")

@@ -130,6 +130,37 @@ def test_text_and_dates_are_left_out_with_a_notice():
             read(content, label="kind")
 
 
+@pytest.mark.parametrize(
+    ("last", "rows"), [("Total,5,5", 4), ("Total,7,", 3), (",7,6", 3), ("z,7,6", 4)]
+)
+def test_only_totals_are_left_out(last, rows):
+    assert read(f"id,x,y\na,1,2\nb,2,3\nc,4,1\n{last}\n").size == rows
+
+
+@pytest.mark.parametrize(("first", "size"), [("from,to", 3), ("Node1,Node2", 3), ("x,y", 5)])
+def test_the_header_of_edges_without_weights(first, size):
+    with pytest.warns(Notice, match="header"):
+        assert read(f"{first}\na,b\nb,c\n", kind="edges").size == size
+
+
+def test_what_may_not_be_points_is_questioned():
+    with pytest.warns(Notice, match="--kind edges"):
+        read("from,to,weight\n1,2,5\n2,3,8\n")
+    with pytest.warns(Notice, match="--id 1"):
+        read("customer_id,x\n1001,5\n1002,8\n")
+    with pytest.raises(InputError, match="--kind matrix"):
+        read(",a,b\na,0,0\nb,2,0\n")
+
+
+def test_a_sheet_by_its_name():
+    with pd.ExcelWriter("book.xlsx") as book:
+        FRAME[:1].to_excel(book, sheet_name="Notes")
+        FRAME.to_excel(book, sheet_name="Data")
+    assert load("book.xlsx", ReadOptions(sheet="data")).features.tolist() == VALUES
+    with pytest.raises(InputError, match="has Notes, Data"):
+        load("book.xlsx", ReadOptions(sheet="other"))
+
+
 def test_columns_by_number():
     points = read("1,5,0.5,9\n2,6,1.5,9\n", id="1", label="2", drop=["4"])
     assert (points.ids, points.classes.tolist()) == (["1", "2"], [0, 1])
