@@ -45,7 +45,7 @@ def groups() -> None:
     def compare(title: str, name: str, rows: int | None, k: int) -> float:
         data = partial(inputs.named, name, rows)
         ours = measure(partial(our_groups, k=k), data, warm_up=1000)
-        peer = measure(partial(constrained_groups, k=k), data, warm_up=2 * k)
+        peer = measure(partial(constrained_groups, k=k), data, repeats=1, warm_up=2 * k)
         ratio, times = ours.result / peer.result, (ours.seconds, peer.seconds)
         table.add(title, k, ours.result, f"{ratio:.4f}", *times, times[0] / times[1])
         return ratio

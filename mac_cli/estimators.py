@@ -5,7 +5,6 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.metrics import pairwise_distances_argmin
 from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -17,7 +16,7 @@ from mac_cli.clustering.split import group_count, split_equally
 from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError
 from mac_cli.functions import mac_method
-from mac_cli.graphs.features import unit_rows
+from mac_cli.graphs.features import scaled_rows, unit_rows, without_empty_columns
 from mac_cli.graphs.protocol import Contraction
 from mac_cli.parallel import spans
 
@@ -78,19 +77,26 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         return Contraction.weighing(self.labels_, np.ones(len(self.labels_))).matrix()
 
     def _nearest_centre(self, X: Any) -> Ints:
-        centres = self.cluster_centers_
-        if not sparse.issparse(X) and not sparse.issparse(centres):
-            X, centres = X - centres[0], centres - centres[0]  # the search uses the product form
-        return np.asarray(pairwise_distances_argmin(X, centres), np.int64)
+        """From differences, which stay right where scikit-learn's product form loses its digits."""
+        parts = [self.cluster_centers_, X]
+        is_sparse = any(map(sparse.issparse, parts))
+        both = sparse.vstack(list(map(sparse.csr_array, parts))) if is_sparse else np.vstack(parts)
+        vectors = scaled_rows(without_empty_columns(both)).vectors
+        centres, rows = np.split(np.arange(len(vectors)), [parts[0].shape[0]])
+        tiles = (vectors.distances(rows[part], centres, 1.0) for part in spans(0, len(rows), 1024))
+        return np.concatenate([tile.argmin(axis=1) for tile in tiles])
 
     def _mean_weights(self, X: Any) -> Any:
         if isinstance(X, np.ndarray):
             return X @ self._averaging().T
         if self.non_edge is None and self.weights == "distance":
             raise InputError("sparse distances need non_edge, the distance of the pairs left out")
-        excess = X.copy()
-        excess.data -= self.non_edge or 0
-        return (excess @ self._averaging().T).toarray()
+        listed = X.copy()
+        listed.data[:] = 1
+        members = self._averaging().sign().T
+        sizes = np.bincount(self.labels_)
+        absent = (sizes - (listed @ members).toarray()) * (self.non_edge or 0)
+        return ((X @ members).toarray() + absent) / sizes
 
 
 class MatchingAffinityClustering(_Clustering):

@@ -92,7 +92,7 @@ def called_from_python(n_jobs: int | None) -> Iterator[None]:
 
 
 def _numbers(X: Any) -> Any:
-    array = X.astype(float).filled(np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
+    array = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
     try:
         return array.astype(np.float64) if array.dtype == object else array
     except (ValueError, TypeError) as error:

@@ -112,3 +112,34 @@ def test_sparse_features_stay_sparse(estimator, metric):
 def test_mistakes_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize(("scale", "outlier"), [(1, 1e12), (1e200, 0), (1e-200, 0)])
+def test_predict_finds_the_nearest_centre_at_any_magnitude(estimator, scale, outlier):
+    points = POINTS.copy()
+    points[0] += outlier
+    model = estimator(8).fit(points * scale)
+    nearest = cdist(points, model.cluster_centers_ / scale).argmin(axis=1)
+    assert np.array_equal(model.predict(points * scale), nearest)
+
+
+@pytest.mark.parametrize("far", [1e7, 1e18])
+def test_a_far_non_edge_leaves_the_other_weights_whole(far):
+    distances = cdist(POINTS[:8], POINTS[:8])
+    distances[0, 7] = distances[7, 0] = 0
+    model = MatchingAffinityClustering(1, "precomputed", non_edge=far).fit(
+        sparse.csr_array(distances)
+    )
+    distances[0, 7] = distances[7, 0] = far
+    merges = naive.sides(model.linkage_)
+    assert model.merge_weights_ == pytest.approx(
+        [distances[np.ix_(*sides)].mean() for sides in merges]
+    )
+    assert model.merge_weights_[:6].max() < 2
+
+
+def test_a_matching_of_zeros_is_not_taken_for_the_best():
+    weights = np.zeros((6, 6))
+    weights[0, 2:], weights[1, 2], weights[2, 3] = -1e15, 2, 1
+    assert match(weights + weights.T, "precomputed", weights="similarity")[0].tolist() == [2, 3]

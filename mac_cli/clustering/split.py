@@ -13,7 +13,7 @@ from mac_cli.errors import InputError
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.l2 import L2Graph
-from mac_cli.graphs.protocol import Graph, Runs
+from mac_cli.graphs.protocol import Contraction, Graph, Runs
 from mac_cli.graphs.squares import RootMeanSquareGraph, SquaresGraph
 from mac_cli.progress import Progress, silent
 from mac_cli.tree.cuts import check_cluster_count
@@ -47,8 +47,11 @@ def split_equally(
     optimised, unit = _as_squares(graph)
     labels = equal_groups(optimised, k, engine.match, engine.seed, progress)
     seconds = time.perf_counter() - started
-    score, random_score = (value * unit * unit for value in _scores(optimised, labels))
-    return Groups(data, engine, graph, labels, seconds, score, random_score)
+    if isinstance(optimised, SquaresGraph):
+        scores = [value * unit * unit for value in _sums_of_squares(optimised.centroids, labels)]
+    else:
+        scores = list(_weights_within(graph, labels))
+    return Groups(data, engine, graph, labels, seconds, *scores)
 
 
 def _as_squares(graph: Graph) -> tuple[Graph, float]:
@@ -61,12 +64,18 @@ def _as_squares(graph: Graph) -> tuple[Graph, float]:
     return graph, 1.0
 
 
+def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:
+    size, sizes = len(labels), np.bincount(labels)
+    groups = points.contract(Contraction.weighing(labels, np.ones(size)))
+    whole = groups.contract(Contraction.weighing(0 * sizes, sizes))
+    share_within = (size - len(sizes)) / max(size - 1, 1)
+    return float(sizes @ groups.spread), float(size * whole.spread[0] * share_within)
+
+
 @np.errstate(over="ignore", invalid="ignore")
-def _scores(graph: Graph, labels: Ints) -> tuple[float, float]:
-    sizes, halves = np.bincount(labels), np.full(graph.size, 0.5)
+def _weights_within(graph: Graph, labels: Ints) -> tuple[float, float]:
+    size, sizes = len(labels), np.bincount(labels)
     groups = Runs.of(np.argsort(labels, kind="stable"), sizes)
-    stakes = 1 / sizes if isinstance(graph, SquaresGraph) else np.ones(len(sizes))
-    total = graph.sums_within(Runs.of(groups.vertex, sizes.sum(keepdims=True)), halves).sum()
-    shares = sizes * (sizes - 1) / max(graph.size * (graph.size - 1), 1)
-    within = groups.total(graph.sums_within(groups, halves))
-    return float(stakes @ np.where(sizes > 1, within, 0)), float(total * (stakes @ shares))
+    whole = Runs.of(groups.vertex, np.array([size]))
+    within, total = (graph.sums_within(runs, np.full(size, 0.5)).sum() for runs in (groups, whole))
+    return float(within), float(total * (sizes @ (sizes - 1) / max(size * (size - 1), 1)))

@@ -32,9 +32,9 @@ class SparseGraph:
         order = np.argsort(keys, kind="stable")
         self._keys, self._weights = keys[order], weights[order]
         self._lowest = min([float(weights.min(initial=absent)), *span])
-        highest = max([float(weights.max(initial=absent)), *span])
-        self.only_listed = absent == (self._lowest if is_similarity else highest)
-        self._scale = CostScale.spanning(self._lowest, highest, is_similarity)
+        self._highest = max([float(weights.max(initial=absent)), *span])
+        self.only_listed = absent == (self._lowest if is_similarity else self._highest)
+        self._scale = CostScale.spanning(self._lowest, self._highest, is_similarity)
         self.cost_limit = self._scale.limit
         self.weight_per_cost = 1 / abs(self._scale.factor)
 
@@ -60,9 +60,10 @@ class SparseGraph:
         listed = self._edge_numbers[runs.vertex].tocoo()
         other = entry[listed.col]
         inside = (other >= 0) & (runs.run[other] == runs.run[listed.row])
-        excess = (self._weights[listed.data[inside] - 1] - self._absent) * factors[other[inside]]
-        others = runs.total(factors)[runs.run] - factors
-        return sums_by(listed.row[inside], excess, len(factors)) + self._absent * others
+        own, counted = listed.row[inside], factors[other[inside]]
+        unlisted = runs.total(factors)[runs.run] - factors - sums_by(own, counted, len(factors))
+        weights = self._weights[listed.data[inside] - 1]
+        return sums_by(own, weights * counted, len(factors)) + self._absent * unlisted
 
     def screen(self, order: Ints) -> Screen:
         return Screen(
@@ -79,17 +80,19 @@ class SparseGraph:
         return self._lowest < 0
 
     def contract(self, contraction: Contraction) -> "SparseGraph":
+        """Listed and absent pairs are summed apart, or a far `absent` would swallow the others."""
         parent, share, size = contraction
         u, v = self._ends()
-        excess = (self._weights - self._absent) * share[u] * share[v]
-        low, high = np.minimum(parent[u], parent[v]), np.maximum(parent[u], parent[v])
-        apart = low != high
-        summed = sparse.coo_array((excess[apart], (low[apart], high[apart])), shape=(size, size))
-        merged = summed.tocsr().tocoo()
-        pairs = np.column_stack([merged.row, merged.col]).astype(np.int64)
-        return SparseGraph(
-            size, pairs, merged.data + self._absent, self.is_similarity, self._absent
-        )
+        apart = np.flatnonzero(parent[u] != parent[v])
+        u, v, members = u[apart], v[apart], np.bincount(parent)
+        keys, edge, listed = np.unique(self._key(parent[u], parent[v]), False, True, True)
+        first, second = np.divmod(keys, self.size)
+        unlisted = 1 - sums_by(edge, share[u] * share[v])
+        unlisted[listed == members[first] * members[second]] = 0
+        means = sums_by(edge, self._weights[apart] * share[u] * share[v]) + self._absent * unlisted
+        weights = np.clip(means, self._lowest, self._highest)  # against rounding
+        pairs = np.column_stack([first, second])
+        return SparseGraph(size, pairs, weights, self.is_similarity, self._absent)
 
     def tree_weights(self, splits: Splits) -> TreeWeights:
         """An edge crosses the latest merge whose middle lies between its ends. O(m + n log n)."""

@@ -44,7 +44,7 @@ def audit(
     # Lowering each y by its worst violation makes the inequality hold for every pair swept.
     vertex = vertex + np.floor(worst.score[:, 0] * scale).astype(np.int64)
     if graph.only_listed:  # and this, for the pairs that are not listed
-        vertex = np.minimum(vertex, math.floor(graph.cost_limit * scale / 2))
+        vertex = np.minimum(vertex, math.floor(min(graph.cost_limit * scale / 2, _LARGEST_DUAL)))
 
     capacity = (duals.blossom_stop - duals.blossom_start) // 2
     bound = sum(np.sort(vertex)[: 2 * edges].tolist())

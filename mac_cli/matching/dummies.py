@@ -44,7 +44,8 @@ def matching_by_dummies(graph: Graph, edges: int, progress: Progress = silent) -
             low = dummy_weight
 
     matching = Matching.ranked(graph, best.pairs, best.certified)
-    is_fine = not costs.any() or matching.is_resolved_by(step * graph.weight_per_cost)
+    every = np.column_stack([u, v])
+    is_fine = not costs.any() or matching.is_resolved_by(step * graph.weight_per_cost, graph, every)
     return matching if is_fine else matching.uncertified()
 
 

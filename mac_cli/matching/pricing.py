@@ -39,7 +39,8 @@ def exact_matching(
                 if (loss := _share_lost(graph, early, checked.loss)) <= epsilon:
                     return early._replace(loss=loss)
         matching = Matching.ranked(graph, pairs, checked.is_optimal)
-        if matching.is_resolved_by(graph.weight_per_cost * (ALLOWANCE / rounding.scale)):
+        step = graph.weight_per_cost * (ALLOWANCE / rounding.scale)
+        if matching.is_resolved_by(step, graph, candidates):
             return matching
         # No edge of the best matching costs more than a whole known one: spend the bits there.
         enough = 2 * float(graph.costs(*pairs.T.copy()).sum())

@@ -31,10 +31,17 @@ class Matching(NamedTuple):
     def uncertified(self) -> "Matching":
         return Matching(self.pairs, self.weights, certified=False)
 
-    def is_resolved_by(self, step: float) -> bool:
-        """Whether rounding the weights to this step leaves a proof any meaning."""
-        sizes = np.sort(np.abs(self.weights[self.weights != 0]))
-        return len(sizes) == 0 or bool(step <= _RESOLUTION * sizes[(len(sizes) - 1) // 2])
+    def is_resolved_by(self, step: float, graph: Graph, rivals: Ints) -> bool:
+        """Whether rounding the weights to this step leaves a proof any meaning.
+
+        Weights of 0 give no scale. Then the step must be fine against the least of the rival pairs.
+        """
+        if not self.weights.any() and not graph.is_similarity:  # no distance is lower
+            return True
+        weights = self.weights if self.weights.any() else graph.weights(*rivals.T.copy())
+        sizes = np.sort(np.abs(weights[weights != 0]))
+        typical = (len(sizes) - 1) // 2 if self.weights.any() else 0
+        return len(sizes) == 0 or bool(step <= _RESOLUTION * sizes[typical])
 
 
 class Matcher(Protocol):

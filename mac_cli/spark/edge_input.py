@@ -80,4 +80,6 @@ def _absent(vertices: EdgeList, census: Census, is_similarity: bool) -> float:
             f"on Spark an absent pair cannot be better than an edge, and {vertices.name} has an "
             f"edge of {worst:g}: give --non-edge {worst:g} or worse"
         )
+    if abs(weight) > 1e6 * max(abs(lowest), abs(highest)) > 0:  # tasks sum differences from it
+        raise InputError("on Spark, --non-edge can be a million times the largest weight at most")
     return weight

@@ -85,3 +85,15 @@ def test_many_groups_are_searched_in_blocks(monkeypatch):
     assert set(np.bincount(in_blocks.labels_)) == {6, 7}
     assert in_blocks.n_clusters_ == 429
     assert in_blocks.inertia_ < 1.05 * whole.inertia_
+
+
+def test_rounding_in_the_centres_does_not_swap_for_ever():
+    parallel = np.outer(np.arange(1, 10), [1, 3])
+    assert np.bincount(EqualSizeClustering(3, "cosine").fit_predict(parallel)).tolist() == [3] * 3
+
+
+def test_the_sum_of_squares_of_groups_far_apart():
+    points = np.random.default_rng(7).normal(size=(40, 2))
+    points[20:] += 1e9
+    model = EqualSizeClustering(4).fit(points)
+    assert model.inertia_ == pytest.approx(sum_of_squares(points, model.labels_))

@@ -10,6 +10,7 @@ from mac_cli.progress import Progress
 
 _NEIGHBORS = 8  # of each group
 _MOST_ROUNDS = 12
+_MOST_BATCHES = 3 * _NEIGHBORS  # in a round; a hub would need one for every other group
 
 
 def improve_on_graph(
@@ -23,7 +24,9 @@ def improve_on_graph(
         pairs = neighbor_pairs(between, min(_NEIGHBORS, len(sizes) - 1))
         pairs = rng.permutation(pairs[changed[pairs].any(axis=1)])
         changed[:] = False
-        while len(pairs) > 0:
+        for _ in range(_MOST_BATCHES):
+            if len(pairs) == 0:
+                break
             progress(done / _MOST_ROUNDS)
             now, pairs = _disjoint(pairs)
             stop = np.cumsum(sizes)[now.ravel()]

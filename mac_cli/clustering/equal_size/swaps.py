@@ -13,6 +13,7 @@ from mac_cli.compiled import kernel
 from mac_cli.graphs.dense_vectors import squared_distance
 
 _TRIED = 10  # of each group's rows: those that cost least to move
+_MOST_ROUNDS = 100  # rounding in the centres can make a swap and its reverse both seem to pay
 
 
 class Groups(NamedTuple):
@@ -26,8 +27,9 @@ def swap_rows(groups: Groups, pairs: Ints, tolerance: float) -> None:
     """Until no swap between these pairs of groups pays. Changes `members` and `centres`."""
     room = np.empty((2, _TRIED), np.int64), np.empty((2, _TRIED))
     changed = np.ones(len(groups.sizes), np.bool_)
-    while changed.any():
-        due = pairs[changed[pairs].any(axis=1)]
+    for _ in range(_MOST_ROUNDS):
+        if len(due := pairs[changed[pairs].any(axis=1)]) == 0:
+            return
         changed[:] = False
         _swap_pairs(groups, due, tolerance, room, changed)
 
