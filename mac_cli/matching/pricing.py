@@ -32,7 +32,8 @@ def exact_matching(
     ceiling = graph.cost_limit
     while True:
         rounding = Rounding.up_to(ceiling)
-        for done, (pairs, checked) in enumerate(_rounds(graph, edges, candidates, rounding), 1):
+        rounds = _rounds(graph, edges, order, candidates, rounding)
+        for done, (pairs, checked) in enumerate(rounds, 1):
             progress(1 - 0.7**done)  # the number of rounds is not known ahead
             if epsilon and not checked.is_optimal:
                 early = Matching.ranked(graph, pairs, certified=False)
@@ -50,16 +51,14 @@ def exact_matching(
 
 
 def _rounds(
-    graph: Graph, edges: int, candidates: Ints, rounding: Rounding
+    graph: Graph, edges: int, order: Ints, candidates: Ints, rounding: Rounding
 ) -> Iterator[tuple[Ints, Audit]]:
     """Each round's matching and its audit, until that finds no edge to add."""
     solver = BlossomSolver(graph.size, edges, rounding.ceiling)
     while True:
         costs = rounding.integers(graph.costs(*candidates.T.copy()))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
-        checked = audit(
-            graph, edges, pairs, solver.duals(mixed_order(graph.size)), rounding.scale, _ADDED_EDGES
-        )
+        checked = audit(graph, edges, pairs, solver.duals(order), rounding.scale, _ADDED_EDGES)
         yield pairs, checked
         if checked.is_optimal or len(checked.uncovered) == 0:
             return

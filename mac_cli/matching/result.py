@@ -48,11 +48,13 @@ class Matcher(Protocol):
     def __call__(self, graph: Graph, edges: int, progress: Progress = ...) -> Matching: ...
 
 
+def free_vertices(pairs: Ints, size: int) -> Ints:
+    return np.flatnonzero(np.bincount(pairs.ravel(), minlength=size) == 0)
+
+
 def completed(pairs: Ints, edges: int, size: int) -> Ints:
     """Pair free vertices, in order, until there are `edges` pairs."""
-    is_free = np.ones(size, np.bool_)
-    is_free[pairs] = False
-    extra = np.flatnonzero(is_free)[: 2 * (edges - len(pairs))]
+    extra = free_vertices(pairs, size)[: 2 * (edges - len(pairs))]
     return np.concatenate([pairs, extra.reshape(-1, 2)])
 
 

@@ -13,13 +13,10 @@ from mac_cli.arrays import Array, Ints
 from mac_cli.atomic import write_files
 from mac_cli.data.model import Rows
 from mac_cli.errors import InputError
-from mac_cli.names import FORMAT
+from mac_cli.names import FORMAT, TREE_FILES
 from mac_cli.output.spark_folder import load_spark_tree
 from mac_cli.output.text import as_text, to_csv, to_json
 from mac_cli.tree.hierarchy import Hierarchy, Level
-
-# Only these are read back. People open and save labels.csv, so nothing depends on it.
-_TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
 
 
 class SavedRun(NamedTuple):
@@ -43,7 +40,7 @@ def save_run(
     """The summary goes in last, and its checksums tell a whole run from a mix of two."""
     kept = _tree_files(rows, tree) if tree else {}
     checksums = {name: hashlib.sha256(content).hexdigest() for name, content in kept.items()}
-    files = {name: kept.get(name) for name in _TREE_FILES} | {
+    files = {name: kept.get(name) for name in TREE_FILES} | {
         "labels.csv": labels_csv(rows.ids, labels),
         "report.png": report,
         "summary.json": to_json(summary | {"sha256": checksums}).encode() + b"\n",
@@ -85,7 +82,7 @@ def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
     checksums = summary.pop("sha256")
     if not checksums:
         raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
-    linkage, weights, described = (_verified(folder / n, checksums[n]) for n in _TREE_FILES)
+    linkage, weights, described = (_verified(folder / n, checksums[n]) for n in TREE_FILES)
     tree = Hierarchy(np.load(io.BytesIO(linkage)), np.load(io.BytesIO(weights)), levels)
     ids, classes = (json.loads(described)[key] for key in ("ids", "classes"))
     rows = Rows(
@@ -108,7 +105,7 @@ def _tree_files(rows: Rows, tree: Hierarchy) -> dict[str, bytes]:
         "classes": None if rows.classes is None else rows.classes.tolist(),
     }
     contents = _npy(tree.linkage), _npy(tree.weights), json.dumps(described).encode()
-    return dict(zip(_TREE_FILES, contents, strict=True))
+    return dict(zip(TREE_FILES, contents, strict=True))
 
 
 def _npy(array: Array) -> bytes:

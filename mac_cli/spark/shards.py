@@ -8,7 +8,7 @@ import numpy as np
 from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.dense_vectors import DenseVectors
-from mac_cli.matching.blocks.partition import projected, two_means_direction
+from mac_cli.matching.blocks.partition import pairs_first, projected, two_means_direction, units_of
 
 
 class Shard(NamedTuple):
@@ -42,19 +42,15 @@ class Shard(NamedTuple):
 
     @property
     def units(self) -> Ints:
-        """The pairs, and then each free cluster twice."""
-        free = np.arange(2 * self.edges, self.size)
-        return np.concatenate([self.pairs, np.column_stack([free, free])])
+        return units_of(self.pairs, self.size)
 
     def of_units(self, units: Ints) -> "Shard":
-        is_pair = units[:, 0] != units[:, 1]
-        return self.take(np.append(units[is_pair], units[~is_pair, 0]), int(is_pair.sum()))
+        return self.take(*pairs_first(units))
 
     def matched(self, pairs: Ints) -> "Shard":
         """The same clusters with these pairs, each with its lower leaf first."""
         ordered = np.take_along_axis(pairs, np.argsort(self.leaf[pairs], axis=1), 1)
-        free = np.flatnonzero(np.bincount(pairs.ravel(), minlength=self.size) == 0)
-        return self.take(np.append(ordered, free), len(pairs))
+        return self.of_units(units_of(ordered, self.size))
 
     def take(self, rows: Ints, edges: int = 0) -> "Shard":
         return Shard(self.leaf[rows], self.counts[rows], self.means[rows], self.spread[rows], edges)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.compiled import simd_kernel
+from mac_cli.matching.result import free_vertices
 from mac_cli.parallel import thread_map
 
 _SAMPLE = 64
@@ -27,6 +28,18 @@ def partition(points: Floats, units: Ints, most: int, seed: Sequence[int]) -> li
     while max(map(len, blocks)) > most:
         blocks = [half for both in thread_map(halves, list(enumerate(blocks))) for half in both]
     return blocks
+
+
+def units_of(pairs: Ints, size: int) -> Ints:
+    """The pairs, and then each free row twice."""
+    free = free_vertices(pairs, size)
+    return np.concatenate([pairs, np.column_stack([free, free])])
+
+
+def pairs_first(units: Ints) -> tuple[Ints, int]:
+    """Each row once, with the matched ones two by two at the front, and the number of pairs."""
+    is_pair = units[:, 0] != units[:, 1]
+    return np.append(units[is_pair], units[~is_pair, 0]), int(is_pair.sum())
 
 
 def blocks_of_rows(points: Floats, most: int, seed: Sequence[int]) -> list[Ints]:

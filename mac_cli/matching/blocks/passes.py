@@ -10,7 +10,7 @@ from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.matching.blocks.block import improved_pairs
-from mac_cli.matching.blocks.partition import blocks_of_rows, partition
+from mac_cli.matching.blocks.partition import blocks_of_rows, pairs_first, partition, units_of
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matching
 from mac_cli.parallel import thread_map
@@ -50,13 +50,9 @@ def later_pass(
     graph: PointGraph, points: Floats, pairs: Ints, seed: Sequence[int], progress: Progress = silent
 ) -> Ints:
     """As many pairs, and no dearer."""
-    free = np.flatnonzero(np.bincount(pairs.ravel(), minlength=graph.size) == 0)
-    units = np.concatenate([pairs, np.column_stack([free, free])])
-    blocks = []
-    for block in partition(points, units, BLOCK_SIZE * len(units) // graph.size, seed):
-        is_pair = block[:, 0] != block[:, 1]
-        blocks.append((np.append(block[is_pair], block[~is_pair, 0]), int(is_pair.sum())))
-    return _improve_each(graph, blocks, progress)
+    units = units_of(pairs, graph.size)
+    blocks = partition(points, units, BLOCK_SIZE * len(units) // graph.size, seed)
+    return _improve_each(graph, list(map(pairs_first, blocks)), progress)
 
 
 def _improve_each(graph: PointGraph, blocks: list[tuple[Ints, int]], progress: Progress) -> Ints:
