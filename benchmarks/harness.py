@@ -32,6 +32,11 @@ def measure(
         return fresh.submit(_measure_here, job, data, repeats, warm_up).result()
 
 
+def compared(ours: Measured, peer: Measured) -> tuple[float, ...]:
+    times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
+    return *times, ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
+
+
 def _measure_here(
     job: Callable[[Any], Any], data: Callable[[], Any], repeats: int, warm_up: int
 ) -> Measured:

@@ -10,8 +10,8 @@ HARD_ROWS = 16_384
 
 
 def named(name: str, rows: int | None = None) -> Floats:
-    from mac_cli.data.catalogue import entry_named
-    from mac_cli.data.named import named_points
+    from mac_cli.catalogue.entries import entry_named
+    from mac_cli.catalogue.named import named_points
 
     return named_points(entry_named(name)).features[:rows]
 

@@ -9,10 +9,10 @@ from benchmarks import inputs
 from benchmarks.harness import Table, measure, run_chosen
 from benchmarks.two_means import two_means_tree
 from mac_cli.arrays import Floats, Ints
+from mac_cli.catalogue.entries import entry_named
+from mac_cli.catalogue.named import named_points
 from mac_cli.clustering.method import Method, mac_for
 from mac_cli.clustering.run import cluster
-from mac_cli.data.catalogue import entry_named
-from mac_cli.data.named import named_points
 from mac_cli.graphs.features import unit_rows
 from mac_cli.tree.objectives import score_tree
 

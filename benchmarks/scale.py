@@ -15,8 +15,8 @@ from benchmarks.speed import METRICS, our_tree
 from mac_cli.arrays import Floats
 from mac_cli.clustering.method import Method, mac_for
 from mac_cli.clustering.run import cluster
-from mac_cli.data.model import Points, ReadOptions
 from mac_cli.graphs.protocol import Graph
+from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
 
@@ -83,7 +83,7 @@ def growth() -> None:
 
 
 def scored_graph_tree(matrix: Any, algorithm: str) -> float:
-    from mac_cli.data.reader import read_sparse
+    from mac_cli.reading.arrays import read_sparse
 
     result = cluster(read_sparse(matrix, "graph", ReadOptions("matrix")), Method(algorithm), 1)
     objective = score_tree(result.graph, result.tree).objective

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import inputs
-from benchmarks.harness import Measured, Table, measure, run_chosen
+from benchmarks.harness import Table, compared, measure, run_chosen
 from mac_cli.arrays import Floats
 
 METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
@@ -50,11 +50,6 @@ def rustworkx_matching(points: Floats, metric: str) -> float:
     graph = rustworkx.PyGraph.from_adjacency_matrix(weights)
     pairs = rustworkx.max_weight_matching(graph, max_cardinality=True, weight_fn=int)
     return sum(1 - distances[pair] if metric == "cosine" else distances[pair] for pair in pairs)
-
-
-def compared(ours: Measured, peer: Measured) -> tuple[float, ...]:
-    times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
-    return *times, ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
 
 
 def trees() -> None:

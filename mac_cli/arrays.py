@@ -9,6 +9,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]
+Cells: TypeAlias = Any  # an Arrow array of strings, which has no type stubs
 
 
 def sums_by(group: Ints, values: Array, groups: int = 0) -> Floats:
@@ -21,3 +22,7 @@ def concatenated_ranges(start: Ints, stop: Ints) -> Ints:
     lengths = stop - start
     positions: Ints = np.repeat(stop - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
     return positions
+
+
+def first_true(mask: Bools) -> int | None:
+    return int(mask.argmax()) if mask.any() else None

@@ -13,12 +13,12 @@ from mac_cli.arrays import Ints
 from mac_cli.clustering.engines import Engine
 from mac_cli.clustering.run import cluster
 from mac_cli.clustering.split import group_count, split_equally
-from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError
 from mac_cli.functions import mac_method
 from mac_cli.graphs.features import scaled_rows, unit_rows, without_empty_columns
 from mac_cli.graphs.protocol import Contraction
 from mac_cli.parallel import spans
+from mac_cli.reading.model import Data, Points
 
 
 class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import squareform
 
 from mac_cli import names
-from mac_cli.data.edges import edges_of_networkx
-from mac_cli.data.model import Data, ReadOptions
-from mac_cli.data.reader import read_array, read_sparse
 from mac_cli.errors import InputError
 from mac_cli.parallel import job_count, using_jobs
+from mac_cli.reading.arrays import read_array, read_sparse
+from mac_cli.reading.edges import edges_of_network
+from mac_cli.reading.formats.networks import network_of
+from mac_cli.reading.model import Data, ReadOptions
+from mac_cli.reading.naming import WEIGHTS
 
 METRICS = (*names.METRICS, "euclidean", "precomputed")
 
@@ -33,7 +34,7 @@ def data_of(X: Any, metric: str, weights: str, non_edge: float | None) -> tuple[
     if is_networkx(X):
         if not is_graph or len(X) == 0:
             raise InputError('a NetworkX graph needs metric="precomputed", and at least 1 node')
-        return edges_of_networkx(X, "X", options), is_similarity
+        return edges_of_network(network_of(X, "X", WEIGHTS), options), is_similarity
     if sparse.issparse(X):
         return read_sparse(X, "X", options), is_similarity
     array = _numbers(X)
@@ -42,7 +43,7 @@ def data_of(X: Any, metric: str, weights: str, non_edge: float | None) -> tuple[
             'X has one dimension: give X[:, None] for one feature, or metric="precomputed" for '
             "condensed distances"
         )
-    return read_array(squareform(array) if array.ndim == 1 else array, "X", options), is_similarity
+    return read_array(array, "X", options), is_similarity
 
 
 def is_networkx(X: object) -> bool:

@@ -1,6 +1,7 @@
 """Where the project's own files are, in a checkout or a wheel, and where downloads go."""
 
 import os
+import re
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -19,3 +20,8 @@ def download_folder() -> Path:
         return shipped("datasets")
     cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     return Path(cache or Path.home() / ".cache") / "mac"
+
+
+def is_url(place: str) -> bool:
+    """As s3a://bucket or hdfs:/data. A single letter before the colon is a Windows drive."""
+    return re.match(r"[A-Za-z][A-Za-z0-9+.-]+:/", place) is not None

@@ -50,7 +50,7 @@ def bench(
 ) -> None:
     """Run the paper's experiment, or your own."""
     from mac_cli.atomic import check_writable
-    from mac_cli.data.download import DownloadError
+    from mac_cli.catalogue.download import DownloadError
     from mac_cli.experiments.config import load_config
     from mac_cli.experiments.plots import plot_results
     from mac_cli.experiments.results import save_results

@@ -22,8 +22,8 @@ def download(chosen: tuple[str, ...], mirror: str | None, only_list: bool, quiet
     With no NAME, those of the paper. They are kept in $MAC_DATA, or else in datasets/ of a
     checkout or in your cache folder.
     """
-    from mac_cli.data.catalogue import catalogue, entry_named
-    from mac_cli.data.download import DownloadError, fetch, missing_files
+    from mac_cli.catalogue.download import DownloadError, fetch, missing_files
+    from mac_cli.catalogue.entries import catalogue, entry_named
     from mac_cli.locations import download_folder
 
     entries = [entry_named(name) for name in chosen]

@@ -10,9 +10,10 @@ import click
 
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
+from mac_cli.cli.reading import read
 
 if TYPE_CHECKING:
-    from mac_cli.data.model import ReadOptions
+    from mac_cli.reading.model import ReadOptions
 
 
 @click.command()
@@ -45,16 +46,15 @@ def graph(
     from mac_cli.atomic import check_writable, refuse_overwriting
     from mac_cli.clustering.engines import check_all_pairs
     from mac_cli.clustering.method import stated_direction
-    from mac_cli.data.model import EdgeList
-    from mac_cli.data.reader import load
     from mac_cli.graphs.build import graph_of
     from mac_cli.graphs.nearest import neighbor_pairs
     from mac_cli.output.graph_file import GraphFile, check_graph_file
+    from mac_cli.reading.model import EdgeList
 
     check_writable(path.parent)
     refuse_overwriting(source, [path])
     with console(quiet, jobs) as shown:
-        data = load(source, read_options)
+        data = read(source, read_options, shown)
         check_graph_file(path, data.size, neighbors)
         with stops_at_once(), shown.bar("neighbours") as progress:
             built = graph_of(data, stated_direction(data, metric) is not False)

@@ -10,10 +10,11 @@ from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
 from mac_cli.cli.options import Choice
+from mac_cli.cli.reading import read
 from mac_cli.cli.summaries import describe_proof
 
 if TYPE_CHECKING:
-    from mac_cli.data.model import ReadOptions
+    from mac_cli.reading.model import ReadOptions
 
 
 @click.command()
@@ -57,13 +58,13 @@ def match(
     """Find the best pairs, and print them as CSV, best first."""
     from mac_cli.clustering.engines import Engine
     from mac_cli.clustering.method import Method, choose_methods
-    from mac_cli.data.reader import load
     from mac_cli.matching.dummies import matching_by_dummies
     from mac_cli.matching.result import match_rows
     from mac_cli.output.text import as_text, to_csv, to_json
+    from mac_cli.reading.account import what_was_read
 
     with console(quiet, jobs) as shown, shown.bar("matching") as progress:
-        data = load(source, read_options)
+        data = read(source, read_options, shown)
         (chosen,) = choose_methods(data, [algorithm] if algorithm else [], metric, Method(), None)
         used = Engine(engine, epsilon, seed).chosen_for(data)
         matcher = matching_by_dummies if method == "dummies" else used.match
@@ -74,7 +75,7 @@ def match(
     weight = sum(found.weights.tolist(), 0.0)
     if as_json:
         how = {"certified": found.certified, "loss": found.loss, "engine": used.name}
-        click.echo(to_json({"weight": weight, **how, "pairs": pairs}))
+        click.echo(to_json({"weight": weight, **how, "pairs": pairs, "read": what_was_read(data)}))
         return
     direction = "similarity" if chosen.is_similarity else "distance"
     rows = [(*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)]

@@ -26,6 +26,11 @@ _READING: dict[str, dict[str, Any]] = {
     "--label": {"metavar": "COLUMN", "help": "Known classes, by name or by number from 1."},
     "--id": {"metavar": "COLUMN", "help": "The rows' names."},
     "--drop": {"metavar": "COLUMN", "multiple": True, "help": "Leave it out. Can be repeated."},
+    "--columns": {
+        "metavar": "A,B,...",
+        "multiple": True,
+        "help": "Exactly the features, or an edge list's weight.  [default: detected]",
+    },
     "--standardize": {"is_flag": True, "help": "Give each column mean 0 and variance 1."},
     "--missing": {
         "type": Choice(names.MISSING),
@@ -54,7 +59,7 @@ def reading(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_read_options(**arguments: Any) -> Any:
-        from mac_cli.data.model import ReadOptions
+        from mac_cli.reading.model import ReadOptions
 
         fields = (flag.split("/")[0][2:].replace("-", "_") for flag in _READING)
         chosen = ReadOptions(**{field: arguments.pop(field) for field in fields})

@@ -12,13 +12,14 @@ from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import summary_from_spark
 from mac_cli.cli.options import Choice
+from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
 
 if TYPE_CHECKING:
     from mac_cli.clustering.method import Method
-    from mac_cli.data.model import Data, ReadOptions
+    from mac_cli.reading.model import Data, ReadOptions
 
 
 @click.command()
@@ -77,7 +78,6 @@ def run(
     DATA is a file, - for standard input, or the name of a data set. The default is iris.
     """
     from mac_cli.clustering.method import Method, choose_methods
-    from mac_cli.data.reader import load
     from mac_cli.output.text import to_json
 
     is_spark = shared["engine"] == "spark"
@@ -95,8 +95,7 @@ def run(
                 )
             ]
         else:
-            with shown.bar("reading") as progress:
-                data = load(source, read_options, progress)
+            data = read(source, read_options, shown)
             methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
             k = _default_k(data, shown) if k is None else k
             summaries = _run_each(data, methods, k, out, "all" in algorithms, shown)

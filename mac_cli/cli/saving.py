@@ -11,8 +11,8 @@ from mac_cli.cli.summaries import Summary, title
 
 if TYPE_CHECKING:
     from mac_cli.arrays import Ints
-    from mac_cli.data.model import Rows
     from mac_cli.graphs.protocol import Graph
+    from mac_cli.reading.model import Rows
     from mac_cli.tree.hierarchy import Hierarchy
 
 

@@ -10,11 +10,12 @@ import click
 from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, stops_at_once
+from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_groups
 
 if TYPE_CHECKING:
-    from mac_cli.data.model import ReadOptions
+    from mac_cli.reading.model import ReadOptions
 
 
 @click.command()
@@ -47,13 +48,12 @@ def split(
     from mac_cli.clustering.method import stated_direction
     from mac_cli.clustering.split import group_count, split_equally
     from mac_cli.clustering.summary import summarize_groups
-    from mac_cli.data.reader import load
     from mac_cli.output.text import to_json
 
     if out:
         check_out(out, source)
     with console(quiet, jobs) as shown:
-        data = load(source, read_options)
+        data = read(source, read_options, shown)
         if k is None and max_size is None:
             k = data.class_count or None
         options.require_one({"-k": k, "--max-size": max_size})

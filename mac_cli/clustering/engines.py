@@ -3,13 +3,13 @@
 import functools
 from dataclasses import dataclass
 
-from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError, TooLargeError
 from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matcher
+from mac_cli.reading.model import Data, Points
 
 AUTO_EXACT_ROWS = 50_000
 ALL_PAIRS_ROWS = 250_000  # for anything that looks at every pair

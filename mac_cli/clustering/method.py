@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mac_cli import names
-from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError
+from mac_cli.reading.model import Data, Points
 
 
 @dataclass(frozen=True)

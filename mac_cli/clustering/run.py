@@ -14,11 +14,11 @@ from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.method import Method
 from mac_cli.clustering.refine import check_refinable, refined
 from mac_cli.clustering.schedules import schedule_named
-from mac_cli.data.model import Data, Points
 from mac_cli.errors import InputError
 from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
 from mac_cli.progress import Progress, part, silent
+from mac_cli.reading.model import Data, Points
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Hierarchy
 

@@ -8,7 +8,6 @@ import numpy as np
 from mac_cli.arrays import Ints
 from mac_cli.clustering.engines import Engine
 from mac_cli.clustering.equal_size.groups import equal_groups
-from mac_cli.data.model import Data
 from mac_cli.errors import InputError
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.cosine import CosineGraph
@@ -16,6 +15,7 @@ from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Contraction, Graph, Runs
 from mac_cli.graphs.squares import RootMeanSquareGraph, SquaresGraph
 from mac_cli.progress import Progress, silent
+from mac_cli.reading.model import Data
 from mac_cli.tree.cuts import check_cluster_count
 
 

@@ -5,9 +5,10 @@ from typing import Any, TypeAlias
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.clustering.run import Clustering
 from mac_cli.clustering.split import Groups
-from mac_cli.data.model import Points
 from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.names import FORMAT
+from mac_cli.reading.account import what_was_read
+from mac_cli.reading.model import Points
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
@@ -19,6 +20,7 @@ def summarize(result: Clustering) -> Summary:
     method, is_points = result.method, isinstance(result.data, Points)
     summary = {
         **heading(method.algorithm, result.data.name, is_points, method.is_similarity),
+        "read": what_was_read(result.data),
         "engine": result.engine.name if result.engine else None,
         "schedule": method.schedule if method.is_mac else None,
         "linkage": method.chosen_linkage or None,
@@ -38,6 +40,7 @@ def summarize_groups(groups: Groups) -> Summary:
     is_points = isinstance(groups.data, Points)
     return {
         **heading("equal-size", groups.data.name, is_points, groups.graph.is_similarity),
+        "read": what_was_read(groups.data),
         "engine": groups.engine.name,
         "seed": groups.engine.seed,
         **flat_scores(groups.labels, groups.data.classes),

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from mac_cli import names
+from mac_cli.catalogue.entries import catalogue
 from mac_cli.clustering.method import Method, mac_for
-from mac_cli.data.catalogue import catalogue
-from mac_cli.data.model import ReadOptions
-from mac_cli.data.unpack import decode
 from mac_cli.errors import InputError
 from mac_cli.experiments import paper
 from mac_cli.locations import shipped
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.text.decoding import decode
 
 # What a key takes: a type, some words, or a range of whole numbers.
 _Allowed: TypeAlias = type | tuple[str, ...] | range
@@ -41,7 +41,7 @@ _DATASET_KEYS: dict[str, _Allowed] = {
     "name": str,
     "source": str,
     "first_rows": _COUNT,
-    **dict.fromkeys(("label", "id", "drop"), object),
+    **dict.fromkeys(("label", "id", "drop", "columns"), object),
     **_READING_KEYS,
 }
 _METHOD_KEYS: dict[str, _Allowed] = {
@@ -158,11 +158,13 @@ def _dataset(table: dict[str, Any], place: str, folder: Path) -> Dataset:
             raise InputError(f"{place}: the source is neither a data set nor a file: {source}")
         if "label" not in table:
             raise InputError(f"{place} needs label, the column that holds the classes")
-    drop = table.get("drop", [])
     settings = {key: table[key] for key in _READING_KEYS if key in table}
     settings |= {key: str(table[key]) for key in ("label", "id") if key in table}
-    dropped = tuple(map(str, drop if isinstance(drop, list) else [drop]))
-    options = ReadOptions(kind="points", drop=dropped, **settings)
+    for key in {"drop", "columns"} & set(table):
+        settings[key] = tuple(
+            map(str, table[key] if isinstance(table[key], list) else [table[key]])
+        )
+    options = ReadOptions(kind="points", **settings)
     return Dataset(table["name"], source, options, table.get("first_rows"))
 
 

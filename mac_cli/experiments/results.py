@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mac_cli.atomic import write_file
-from mac_cli.data.unpack import decode
 from mac_cli.errors import InputError
 from mac_cli.output.text import to_csv
+from mac_cli.reading.text.decoding import decode
 
 KINDS = ("raw", "filtered")
 

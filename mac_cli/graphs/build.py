@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mac_cli.data.model import Data, EdgeList, Matrix, Points
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.dense import DenseGraph
@@ -13,6 +12,7 @@ from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.reading.model import Data, EdgeList, Matrix, Points
 
 
 def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:

@@ -11,11 +11,11 @@ import numpy as np
 
 from mac_cli.arrays import Array, Ints
 from mac_cli.atomic import write_files
-from mac_cli.data.model import Rows
 from mac_cli.errors import InputError
 from mac_cli.names import FORMAT, TREE_FILES
 from mac_cli.output.spark_folder import load_spark_tree
 from mac_cli.output.text import as_text, to_csv, to_json
+from mac_cli.reading.model import Rows
 from mac_cli.tree.hierarchy import Hierarchy, Level
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.data.model import Rows
-from mac_cli.errors import InputError, MacError
+from mac_cli.errors import InputError
 from mac_cli.memory import require_memory
+from mac_cli.reading.model import Rows
 from mac_cli.tree.hierarchy import Hierarchy, Level, TreeBuilder
 
 
@@ -33,10 +33,8 @@ def load_spark_tree(
 
 
 def _read(path: Path, key: str, count: int) -> dict[str, Any]:
-    try:
-        from pyarrow import parquet
-    except ImportError as error:
-        raise MacError(f"reading {path} needs one more package: pip install pyarrow") from error
+    from pyarrow import parquet
+
     try:
         table = parquet.read_table(path).sort_by(key)
     except (OSError, ValueError) as error:

@@ -1,7 +1,8 @@
 """Matching Affinity Clustering on Apache Spark. Nothing outside this package imports PySpark.
 
 session   starts Spark, or says why it cannot
-tables    a file or a DataFrame, and its first rows
+storage   files, through Hadoop
+sources   what DATA stands for: `tables` has Parquet and DataFrames, and `text_tables` text
 *_input   from a table to the first level of points, or to the graph of edges
 job       counts rounds, and keeps work on disk between levels
 shards    clusters of points on the executors, and their routes to tasks
@@ -11,11 +12,12 @@ results   the merges and labels, as Parquet
 run       all of that in order
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from mac_cli import inputs, names
-from mac_cli.data.model import ReadOptions
 from mac_cli.functions import mac_method
+from mac_cli.reading.model import ReadOptions
 from mac_cli.spark.session import explained_failures
 
 __all__ = ["cluster"]
@@ -29,6 +31,7 @@ def cluster(
     *,
     id: str | None = None,
     label: str | None = None,
+    columns: Sequence[str] | None = None,
     weights: str | None = None,
     non_edge: float | None = None,
     schedule: str = "power-of-two",
@@ -40,7 +43,8 @@ def cluster(
 
     The frame holds points, in numeric, array or vector columns, with `metric` "cosine" (the
     default) or "l2". Or it holds edges, in the columns source, target and a weight. `id` and
-    `label` name columns. The other parameters are those of `mac_cli.linkage`.
+    `label` name columns, and `columns` exactly the features or the weight. The other parameters
+    are those of `mac_cli.linkage`.
 
     Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
     """
@@ -48,7 +52,8 @@ def cluster(
     inputs.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
     inputs.check_choice("weights", weights or "distance", names.DIRECTIONS)
     method = mac_method(True, schedule, linkage, False, "auto", epsilon, random_state)
-    options = ReadOptions(id=id, label=label, weights=weights, non_edge=non_edge)
+    chosen = [columns] if isinstance(columns, str) else columns or ()
+    options = ReadOptions(id=id, label=label, columns=chosen, weights=weights, non_edge=non_edge)
     with inputs.called_from_python(None), explained_failures():
         from mac_cli.spark.run import Request, run_on_spark
         from mac_cli.spark.tables import table_of_frame

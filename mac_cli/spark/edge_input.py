@@ -3,53 +3,67 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyspark.sql import functions as sql
 
-from mac_cli.data.edges import directed, edge_list, end_columns, weight_column
-from mac_cli.data.model import EdgeList, ReadOptions, Rows
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.build import absent_weight, refuse_negative_distance
+from mac_cli.reading.decimals import decimal_marks, under_mark
+from mac_cli.reading.edges import directed, edge_list, number_vertices, weights_of
+from mac_cli.reading.model import EdgeList, ReadOptions, Rows
+from mac_cli.reading.roles import Roles
 from mac_cli.spark.edges import Census, Edges, ShardedGraph, task_count
 from mac_cli.spark.job import Job, local_frame, pieces_of
-from mac_cli.spark.tables import Table
+from mac_cli.spark.tables import Columns, SparkTable
 
 
 class NamedEdges(NamedTuple):
     vertices: EdgeList  # without its edges
     rows: Any  # a DataFrame of row and id
-    edges: Any  # a DataFrame of source, target and weight
+    edges: Any  # a DataFrame of u, v and weight
 
 
-def name_vertices(job: Job, table: Table) -> NamedEdges:
+def name_vertices(job: Job, table: SparkTable, roles: Roles) -> NamedEdges:
     """They are numbered in the order of their names, with whole numbers in their own order."""
-    sample, options = table.sample, table.options
-    ends = end_columns(sample, options)
-    column = weight_column(sample, ends, options)[0]
-    weight = sql.lit(1.0) if column is None else table.number(column)
-    edges = job.stored_frame(
-        table.frame.select(*map(table.text, ends), weight).toDF("source", "target", "weight")
+    sample, options, (source, target), weight = (
+        table.sample,
+        table.options,
+        roles.ends,
+        roles.weight,
     )
+    weights_of(sample, roles, options)  # for its errors, which name the cell
+    used = [] if weight is None else [weight]
+    marks = decimal_marks(sample, used, options.decimal)
+
+    def convert(columns: Columns) -> dict[str, Any]:
+        ends = {"source": columns[source].cells(), "target": columns[target].cells()}
+        if weight is None:
+            return ends | {"weight": np.ones(columns[source].size)}
+        return ends | {"weight": under_mark(columns[weight], marks[weight]).astype(float).ravel()}
+
+    schema = "source string, target string, weight double"
+    edges = job.stored_frame(table.converted([source, target, *used], convert, schema))
     names = edges.select("source").union(edges.select("target").where("target != ''")).distinct()
-    ids = sorted(names.toArrow()["source"].to_pylist())
-    if ids[:1] == [""]:
+    pieces = job.collect(pieces_of(names, lambda batch: batch["source"].to_pylist()))
+    spellings = sorted(name for piece in pieces for name in piece)
+    if spellings[:1] == [""]:
         raise InputError(f"{sample.name} has an edge without a source")
-    ids = sorted(ids, key=int) if all(map(str.isdecimal, ids)) else ids
-    if loops := edges.where("source = target").count():
+    ids, numbers = number_vertices(spellings)
+    known = job.stored_frame(local_frame(job, {"number": numbers, "name": spellings}))
+    for end, number in (("source", "u"), ("target", "v")):
+        edges = edges.join(known.toDF(number, end), end)
+    edges = job.stored_frame(edges.select("u", "v", "weight"))
+    if loops := edges.where("u = v").count():
         notify(f"{sample.name}: ignored {loops:,} self-loop(s)")
 
-    options = directed(options, "" if column is None else sample.name_of(column).lower())
-    vertices = edge_list(
-        Rows(name=sample.name, ids=ids), np.empty((0, 2), np.int64), np.empty(0), options
-    )
-    rows = job.stored_frame(local_frame(job, {"row": np.arange(len(ids)), "id": ids}))
-    return NamedEdges(vertices, rows, edges.where("source != target and target != ''"))
+    named = Rows(name=sample.name, ids=ids, account=roles.account(sample))
+    nothing = np.empty((0, 2), np.int64), np.empty(0)
+    vertices = edge_list(named, *nothing, directed(options, sample, roles))
+    rows = local_frame(job, {"row": np.arange(len(ids)), "id": ids})
+    return NamedEdges(vertices, rows, edges.where("u != v"))
 
 
 def sharded_graph(job: Job, given: NamedEdges, is_similarity: bool) -> ShardedGraph:
     vertices, frame = given.vertices, given.edges
     tasks, shared = task_count(frame.count()), job.context.broadcast(vertices)
-    for end, number in (("source", "u"), ("target", "v")):
-        frame = frame.join(given.rows.toDF(number, end), end)
 
     def read(batch: Any) -> Edges:
         u, v, weights = (batch[name].to_numpy() for name in ("u", "v", "weight"))
@@ -61,7 +75,7 @@ def sharded_graph(job: Job, given: NamedEdges, is_similarity: bool) -> ShardedGr
         checked = edge_list(shared.value, pairs[order], weights[order], ReadOptions())
         return Edges(checked.pairs, checked.weights)
 
-    dealt = pieces_of(frame.select("u", "v", "weight"), read).flatMap(lambda e: e.dealt(tasks))
+    dealt = pieces_of(frame, read).flatMap(lambda e: e.dealt(tasks))
     pieces = job.stored(job.shuffle(dealt, tasks, each_once))
     census = Census.of(job, pieces)
     absent = _absent(vertices, census, is_similarity)

@@ -67,7 +67,7 @@ class ShardedGraph:
         absent: float,
         rows: int,
     ) -> None:
-        self.job, self.pieces, self._census = job, pieces, census
+        self.job, self.pieces, self.census = job, pieces, census
         self.size, self.is_similarity, self._absent, self._rows = size, is_similarity, absent, rows
         self.part = partial(_part, size, is_similarity, absent, census.span)
         empty = self.part(Edges.joined([]))
@@ -92,7 +92,7 @@ class ShardedGraph:
         return self._costs_of(self.weights(u, v))
 
     def contract(self, contraction: Contraction) -> Graph:
-        job, part, tasks = self.job, self.part, task_count(self._census.edges)
+        job, part, tasks = self.job, self.part, task_count(self.census.edges)
         shared, absent = job.context.broadcast(contraction), self._absent
 
         def contracted(edges: Edges) -> Iterator[tuple[int, Edges]]:

@@ -4,25 +4,24 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from pyspark.sql import functions as sql
 
 from mac_cli.arrays import Floats, Ints
 from mac_cli.clustering.method import Method
-from mac_cli.data.table import column_roles
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.matching.blocks.passes import PointGraph
+from mac_cli.reading.decimals import decimal_marks, numbers_of, under_mark
+from mac_cli.reading.model import Account, Points
+from mac_cli.reading.points import class_name
+from mac_cli.reading.roles import Roles
+from mac_cli.reading.table import Holds
 from mac_cli.spark import points
 from mac_cli.spark.job import Job, numbered, pieces_of
 from mac_cli.spark.shards import Shard
-from mac_cli.spark.tables import Table
-
-
-class NumberedPoints(NamedTuple):
-    rows: Any  # a DataFrame of row, id, perhaps label, and the features
-    size: int
-    columns: list[str]  # the features, as messages name them
+from mac_cli.spark.tables import Columns, SparkTable
 
 
 class _Piece(NamedTuple):
@@ -30,24 +29,76 @@ class _Piece(NamedTuple):
     values: Floats
 
 
-def number_points(job: Job, table: Table) -> NumberedPoints:
-    roles = column_roles(table.sample, table.options)
-    named = {"id": roles.id, "label": roles.label}
-    texts = [table.text(column).alias(name) for name, column in named.items() if column is not None]
-    features = sql.array(*map(table.number, roles.numbers)).alias("features")
-    frame = table.frame.select(features, *texts, *{"_part"} & set(table.frame.columns))
-    rows, size = numbered(job, frame, "row")
-    rows = rows if roles.id is not None else rows.withColumn("id", sql.col("row"))
-    return NumberedPoints(rows, size, [table.sample.describe_column(c) for c in roles.numbers])
+class _Conversion(NamedTuple):
+    """What the first rows have settled, for the executors."""
+
+    name: str
+    roles: Roles
+    widths: dict[int, int]
+    marks: dict[int, str | None]
+    watched: dict[int, tuple[Holds, str]]  # a later type that would change a column's role
+
+    def convert(self, columns: Columns) -> dict[str, Any]:
+        """NaN for what is no number: the error follows once the rows have their numbers."""
+        for column, (holds, fault) in self.watched.items():
+            if columns[column].holds == holds:
+                raise InputError(f"{self.name}: {fault}: --drop it, or name it in --columns")
+        values = np.column_stack([self._numbers(columns, column) for column in self.widths])
+        starts = np.arange(len(values) + 1, dtype=np.int32) * values.shape[1]
+        found = {"features": pa.ListArray.from_arrays(starts, values.astype(np.float64).ravel())}
+        if self.roles.id is not None:
+            found["id"] = columns[self.roles.id].cells()
+        if self.roles.label is not None:
+            found["label"] = list(map(class_name, columns[self.roles.label].text()))
+        return found
+
+    def _numbers(self, columns: Columns, number: int) -> Floats:
+        column, width = columns[number], self.widths[number]
+        if column.width != width:
+            return np.full((column.size, width), np.nan)
+        return under_mark(column, self.marks[number])
+
+
+def sample_points(table: SparkTable, roles: Roles) -> Points:
+    """The first rows, to choose the method by."""
+    sample, options = table.sample, table.options
+    features = np.column_stack(list(numbers_of(sample, roles.features, options.decimal).values()))
+    if options.standardize:
+        features = np.zeros_like(features)  # whose spreads say nothing, as they will all be 1
+    account = roles.account(sample)
+    return Points(name=sample.name, ids=range(sample.size), account=account, features=features)
+
+
+def number_points(job: Job, table: SparkTable, roles: Roles) -> tuple[Any, int]:
+    """A DataFrame of row, id, perhaps label, and the features; and the number of rows."""
+    sample, watched = table.sample, {}
+    for column in () if table.options.columns else range(sample.width):
+        title = sample.describe_column(column)
+        if column in roles.features:
+            watched[column] = Holds.CODES, f"{title} holds codes with leading zeros further down"
+        elif roles.left_out.get(column) == "empty":
+            watched[column] = Holds.NUMBERS, f"{title} is empty at first, and has numbers later"
+    widths = {column: sample.columns[column].width for column in roles.features}
+    marks = decimal_marks(sample, roles.features, table.options.decimal)
+    conversion = _Conversion(sample.name, roles, widths, marks, watched)
+    named = {k: v for k, v in {"id": roles.id, "label": roles.label}.items() if v is not None}
+    schema = ", ".join(["features array<double>", *(f"{name} string" for name in named)])
+    wanted = sorted({*widths, *watched, *named.values()})
+    rows, size = numbered(job, table.converted(wanted, conversion.convert, schema), "row")
+    if roles.id is None:
+        counter = table.counter if table.counter and len(table.counter) == size else range(size)
+        rows = rows.withColumn("id", sql.col("row") * counter.step + counter.start)
+    return rows, size
 
 
 def first_level(
-    job: Job, table: Table, given: NumberedPoints, method: Method
+    job: Job, rows: Any, whole: Points, standardize: bool, method: Method
 ) -> points.ShardedClusters:
-    read = partial(_checked_piece, table.sample.name, given.columns)
-    pieces = job.cached(pieces_of(given.rows.select("row", "features"), read))
-    if table.options.standardize:
-        pieces = _standardized(job, pieces, given.size)
+    """`whole` has the name, the size and the account of all the rows."""
+    read = partial(_checked_piece, whole.name, whole.account)
+    pieces = job.cached(pieces_of(rows.select("row", "features"), read))
+    if standardize:
+        pieces = _standardized(job, pieces, whole.size)
     each = job.collect(pieces.mapPartitions(_extremes))
     extremes = np.array([np.min(each, axis=(0, 1)), np.max(each, axis=(0, 1))])
     if method.is_similarity and (
@@ -56,16 +107,16 @@ def first_level(
         notify(f"only zeros in {zeros:,} row(s): similarity 0 to every row")
     shards = pieces.map(partial(_singletons, extremes, method.is_similarity))
     weighing = points.Weighing(_graph(extremes, method.is_similarity), method.chosen_linkage)
-    return points.ShardedClusters(job, shards, given.size, weighing, method.seed)
+    return points.ShardedClusters(job, shards, whole.size, weighing, method.seed)
 
 
-def _checked_piece(name: str, columns: list[str], batch: Any) -> _Piece:
+def _checked_piece(name: str, account: Account, batch: Any) -> _Piece:
     rows = batch["row"].to_numpy()
     values = batch["features"].flatten().to_numpy().reshape(len(rows), -1)
     for row, column in np.argwhere(~np.isfinite(values))[:1].tolist():
         raise InputError(
-            f"{name}, row {rows[row] + 1}, {columns[column]} is not a plain finite number: "
-            "correct it, or see --decimal. Spark has no --missing"
+            f"{name}, row {rows[row] + 1}, {account.describe_feature(column)} is not a finite "
+            "number: correct it, or see --decimal. Spark has no --missing"
         )
     return _Piece(rows, values)
 

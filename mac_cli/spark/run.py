@@ -2,7 +2,8 @@
 
 import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -14,9 +15,6 @@ from mac_cli.clustering.matching_affinity import Clusters, Mergeable, matching_a
 from mac_cli.clustering.method import Method, choose_methods
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.clustering.summary import Summary, heading
-from mac_cli.data.edges import is_edge_list
-from mac_cli.data.model import Data, Points
-from mac_cli.data.reader import refuse_empty, refuse_unused
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
@@ -24,12 +22,17 @@ from mac_cli.matching.pricing import exact_matching
 from mac_cli.names import LOCAL_FILES, SPARK_FILES
 from mac_cli.output.text import to_json
 from mac_cli.progress import Progress, part, silent
+from mac_cli.reading.account import what_was_read
+from mac_cli.reading.arrays import refuse_empty
+from mac_cli.reading.files import refuse_unfit
+from mac_cli.reading.model import Data
+from mac_cli.reading.roles import roles_of
 from mac_cli.spark import results
 from mac_cli.spark.edge_input import name_vertices, sharded_graph
 from mac_cli.spark.job import Job, frame_of, local_frame
-from mac_cli.spark.point_input import first_level, number_points
+from mac_cli.spark.point_input import first_level, number_points, sample_points
 from mac_cli.spark.points import MERGE_COLUMNS, ShardedClusters, merge_columns
-from mac_cli.spark.tables import Table
+from mac_cli.spark.tables import SparkTable
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Level, TreeBuilder
 from mac_cli.tree.objectives import objectives
@@ -41,6 +44,7 @@ class Request(NamedTuple):
     metric: str | None
     k: int | None  # None for the number of classes, or 2
     out: str
+    on_read: Callable[[str, Summary], None] = lambda name, read: None
 
 
 class _Start(NamedTuple):
@@ -49,6 +53,7 @@ class _Start(NamedTuple):
     method: Method
     is_points: bool
     may_be_negative: bool
+    read: Summary
 
 
 class _Tree(NamedTuple):
@@ -58,10 +63,11 @@ class _Tree(NamedTuple):
     top_pairs: Ints  # the merges of the levels above those, by their first rows
 
 
-def run_on_spark(table: Table, request: Request, progress: Progress = silent) -> Summary:
+def run_on_spark(table: SparkTable, request: Request, progress: Progress = silent) -> Summary:
     started, job = time.perf_counter(), Job(table.frame.sparkSession, request.out)
     try:
         start = _read(job, table, request)
+        request.on_read(table.sample.name, start.read)
         size, method = start.clusters.size, start.method
         k = _default_k(start.rows, size) if request.k is None else request.k
         check_cluster_count(k, size)
@@ -73,6 +79,7 @@ def run_on_spark(table: Table, request: Request, progress: Progress = silent) ->
         labels = job.stored_frame(labels.select(named).orderBy("row"), "labels.parquet")
         summary = {
             **heading(method.algorithm, table.sample.name, start.is_points, method.is_similarity),
+            "read": start.read,
             "engine": "spark",
             "schedule": method.schedule,
             "linkage": method.chosen_linkage,
@@ -92,27 +99,32 @@ def run_on_spark(table: Table, request: Request, progress: Progress = silent) ->
             job.clean_up()
 
 
-def _read(job: Job, table: Table, request: Request) -> _Start:
-    options, name = table.options, table.sample.name
-    refuse_empty(name, table.sample.frame.shape)
+def _read(job: Job, table: SparkTable, request: Request) -> _Start:
+    options, sample = table.options, table.sample
+    refuse_empty(sample.name, (sample.size, sample.width))
     if options.kind == "matrix" or options.missing != "error" or request.method.refine:
         raise InputError("--engine spark has no --kind matrix, --missing or --refine")
-    if is_edge_list(table.sample, options):
-        edges = name_vertices(job, table)
+    roles = roles_of(sample, options)
+    if roles.ends:
+        edges = name_vertices(job, table, roles)
         method = _method(edges.vertices, table, request)
         graph: Any = sharded_graph(job, edges, method.is_similarity)
         clusters = Clusters.singletons(graph, method.chosen_linkage)
-        return _Start(clusters, edges.rows, method, False, graph.may_be_negative())
-    method = _method(Points(name=name, ids=range(1), features=None), table, request)
+        read = what_was_read(edges.vertices, graph.census.edges)
+        return _Start(clusters, edges.rows, method, False, graph.may_be_negative(), read)
+    first = sample_points(table, roles)
+    method = _method(first, table, request)
     if method.epsilon:
         raise InputError("--engine spark proves no loss for points, so they have no --epsilon")
-    points = number_points(job, table)
-    sharded = first_level(job, table, points, method)
-    return _Start(sharded, points.rows, method, True, sharded.weighing.empty.may_be_negative())
+    rows, size = number_points(job, table, roles)
+    whole = replace(first, ids=range(size))
+    sharded = first_level(job, rows, whole, options.standardize, method)
+    may_be_negative = sharded.weighing.empty.may_be_negative()
+    return _Start(sharded, rows, method, True, may_be_negative, what_was_read(whole))
 
 
-def _method(data: Data, table: Table, request: Request) -> Method:
-    refuse_unused(data, table.options)
+def _method(data: Data, table: SparkTable, request: Request) -> Method:
+    refuse_unfit(data, table.options)
     shared = request.method
     method, *more = choose_methods(data, request.algorithms, request.metric, shared, shared.linkage)
     if more or not method.is_mac:

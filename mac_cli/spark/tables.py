@@ -1,100 +1,168 @@
-"""A file or a DataFrame on Spark. Its first rows get their columns' roles by the local rules."""
+"""A table on Spark. Its first rows get their roles here, and executors type the rest alike."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+import itertools
+import re
+import struct
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from typing import Any, Protocol, TypeAlias
 
-import pandas as pd
+import numpy as np
+import pyarrow as pa
+from pyarrow import compute as pc
+from pyarrow import parquet
 from pyspark.ml.functions import vector_to_array
 from pyspark.sql import functions as sql
+from pyspark.sql import types
 
-from mac_cli.data.catalogue import catalogue
-from mac_cli.data.layout import SPACES, find_layout
-from mac_cli.data.model import Points, ReadOptions
-from mac_cli.data.reader import load
-from mac_cli.data.sheet import Sheet, sheet_of_frame, sheet_of_text
-from mac_cli.errors import InputError
+from mac_cli.reading.columns import column_of_arrow, column_of_text
+from mac_cli.reading.formats.parquet import Stored, partition_keys, table_of_arrow
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.table import Column, Declared, Table
+from mac_cli.reading.unpack import as_damage
+from mac_cli.spark.storage import InputFile, Storage, escaped, plain_url
 
-_SAMPLE_ROWS = 200
-_AS_PARQUET = "save it as Parquet or as plain CSV"
+SAMPLE_ROWS, _SAMPLE_BYTES = 1000, 2**18
+Columns: TypeAlias = dict[int, Column]
+
+
+class Decoder(Protocol):
+    """From a part's Arrow batches to typed columns. It runs on the executors."""
+
+    def needs(self, columns: Sequence[int]) -> list[str]:
+        """The frame's own columns that these come from."""
+
+    def decode(
+        self, batches: Iterable[Any], columns: Sequence[int], url: str, starts_file: bool
+    ) -> Iterator[Columns]: ...
 
 
 @dataclass(frozen=True)
-class Table:
-    frame: Any  # with the columns c0, c1, …, and for a file also `_part`, which orders its rows
-    sample: Sheet
+class SparkTable:
+    frame: Any  # for files also with `_part`, which orders the rows
+    decoder: Decoder
+    sample: Table  # the partition keys are its last columns
     options: ReadOptions
+    urls: Sequence[str]  # of the files that it reads
+    keys: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of each file
+    counter: range | None = None  # ids that pandas stored as a range
 
-    def text(self, column: int) -> Any:
-        return sql.coalesce(sql.trim(sql.col(f"c{column}").cast("string")), sql.lit(""))
+    def converted(
+        self, columns: Sequence[int], convert: Callable[[Columns], dict[str, Any]], schema: str
+    ) -> Any:
+        """A frame of `convert` over these columns, in the same order of rows."""
+        decoder, keys, has_parts = self.decoder, self.keys, "_part" in self.frame.columns
+        first_key = self.sample.width - len(next(iter(keys.values()), ()))
+        own = [column for column in columns if column < first_key] or [0]
 
-    def number(self, column: int) -> Any:
-        """NaN for a gap, or for text that is not a plain number."""
-        cells = sql.col(f"c{column}")
-        if self.options.decimal == ",":
-            cells = sql.translate(cells.cast("string"), ",.", ".")
-        return sql.coalesce(cells.try_cast("double"), sql.lit(float("nan")))
+        def convert_all(batches: Iterable[Any]) -> Iterator[Any]:
+            for part, run in itertools.groupby(_by_part(batches), lambda pair: pair[0]):
+                encoded, _, start = part.rpartition(" ")
+                url, is_first = plain_url(encoded), not start.strip("0")
+                for found in decoder.decode((batch for _, batch in run), own, url, is_first):
+                    size = found[own[0]].size
+                    for column, key in enumerate(keys.get(url, ()), first_key):
+                        found[column] = key_column("", key, size)
+                    parts = {"_part": pa.repeat(part, size)} if has_parts else {}
+                    yield from pa.table(convert(found) | parts).to_batches()
 
-
-def read_table(spark: Any, source: str, options: ReadOptions) -> Table:
-    if source.lower() in catalogue() and not Path(source).exists():
-        return _named_table(spark, source, options)
-    if "://" not in source:
-        if not Path(source).exists() and not set(source) & set("*?[{"):
-            raise InputError(f"{source} is neither a file, a folder nor a data set")
-        source = f"file://{Path(source).absolute()}"
-    lines = [row[0] for row in spark.read.text(source).take(_SAMPLE_ROWS)]
-    name = source.removeprefix("file://")
-    if lines and lines[0].startswith("PAR1"):
-        return table_of_frame(_in_file_order(spark.read.parquet(source)), name, options)
-    return _csv_table(spark, source, "\n".join(lines), name, options)
-
-
-def table_of_frame(frame: Any, name: str, options: ReadOptions) -> Table:
-    """An array or a vector becomes a column for each place."""
-    names, columns = [], []
-    for field in (field for field in frame.schema if field.name != "_part"):
-        cells, kind = frame[f"`{field.name.replace('`', '``')}`"], field.dataType.simpleString()
-        if kind == "vector" or kind.startswith("array"):
-            cells = vector_to_array(cells) if kind == "vector" else cells
-            width = max((row[0] or 0 for row in frame.select(sql.size(cells)).take(9)), default=0)
-            names += [f"{field.name}_{place}" for place in range(width)]
-            columns += [sql.when(sql.size(cells) == width, cells[place]) for place in range(width)]
-        else:
-            names.append(field.name)
-            columns.append(cells)
-    aliased = [cells.alias(f"c{number}") for number, cells in enumerate(columns)]
-    flat = frame.select(*aliased, *{"_part"} & set(frame.columns))
-    first = pd.DataFrame(flat.drop("_part").take(_SAMPLE_ROWS), columns=names)
-    return Table(flat, sheet_of_frame(first, name), options)
+        chosen = self.frame.select(*decoder.needs(own), *["_part"] * has_parts)
+        return chosen.mapInArrow(convert_all, schema + ", _part string" * has_parts)
 
 
-def _named_table(spark: Any, name: str, options: ReadOptions) -> Table:
-    points = load(name, options)
-    assert isinstance(points, Points) and points.classes is not None
-    rows = zip(points.features.tolist(), points.classes.tolist(), strict=True)
-    frame = spark.createDataFrame(rows, "features array<double>, label long")
-    return table_of_frame(frame, points.name, ReadOptions(kind="points", label="label"))
+def key_column(name: str, value: str, size: int) -> Column:
+    return column_of_text(name, pa.repeat(value, size), Declared.PARTITION)
 
 
-def _csv_table(spark: Any, source: str, head: str, name: str, options: ReadOptions) -> Table:
-    if "\x00" in head or "\ufffd" in head or options.encoding not in (None, "utf-8", "utf8"):
-        raise InputError(
-            f"Spark reads Parquet and UTF-8 text, and {name} is neither: {_AS_PARQUET}"
-        )
-    layout = find_layout(head, name, options)
-    if layout.separator == SPACES or layout.first_line > bool(layout.names):
-        raise InputError(
-            f"Spark cannot read titles, comments or aligned columns in {name}: {_AS_PARQUET}"
-        )
-    settings = {"sep": layout.separator, "header": bool(layout.names), "escape": '"'}
-    frame = spark.read.csv(source, mode="FAILFAST", ignoreLeadingWhiteSpace=True, **settings)
-    columns = [f"c{number}" for number in range(len(frame.columns))]
-    ordered = _in_file_order(frame).toDF(*columns, "_part").dropna("all", subset=columns)
-    return Table(ordered, sheet_of_text(head, name, options), options)
+def with_keys(sample: Table, files: Sequence[InputFile]) -> tuple[Table, dict[str, Sequence[str]]]:
+    """The sample with the keys in the folders' names, and each file's values of them."""
+    found = {file.url: partition_keys(file.relative) for file in files}
+    names = list(dict.fromkeys(k for keys in found.values() for k in keys if k not in sample.names))
+    values: dict[str, Sequence[str]] = {
+        url: [keys.get(name, "") for name in names] for url, keys in found.items()
+    }
+    added = map(key_column, names, values[files[0].url], itertools.repeat(sample.size))
+    return replace(sample, columns=[*sample.columns, *added]), values
 
 
-def _in_file_order(frame: Any) -> Any:
+def in_file_order(frame: Any) -> Any:
     """Spark's own partitions depend on the number of cores."""
     place = sql.format_string("%s %020d", "_metadata.file_path", "_metadata.file_block_start")
     return frame.withColumn("_part", place)
+
+
+def table_of_parquet(
+    spark: Any, files: Sequence[InputFile], name: str, options: ReadOptions
+) -> SparkTable:
+    urls = [file.url for file in files]
+    frame = in_file_order(spark.read.parquet(*map(escaped, urls), mergeSchema=True))
+    declared, counter = _stored(Storage(spark), urls[0])
+    flat, sample = _sampled(frame, declared, name)
+    sample, keys = with_keys(sample, files)
+    ids = counter[1] if counter and len(files) == 1 else None
+    return SparkTable(flat, _Typed(), sample, options, urls, keys, ids)
+
+
+def table_of_frame(frame: Any, name: str, options: ReadOptions) -> SparkTable:
+    """The files behind it still say which columns are an index or partition keys."""
+    urls = sorted(map(plain_url, frame.inputFiles()))
+    declared = _stored(Storage(frame.sparkSession), urls[0]).declared if urls else {}
+    for url in urls:
+        declared |= dict.fromkeys(partition_keys(PurePosixPath(url)), Declared.PARTITION)
+    flat, sample = _sampled(frame.drop("_part"), declared, name)
+    return SparkTable(flat, _Typed(), sample, options, urls)
+
+
+class _Typed:
+    def needs(self, columns: Sequence[int]) -> list[str]:
+        return [f"c{column}" for column in columns]
+
+    def decode(
+        self, batches: Iterable[Any], columns: Sequence[int], url: str, starts_file: bool
+    ) -> Iterator[Columns]:
+        for batch in batches:
+            yield {column: column_of_arrow("", batch[f"c{column}"]) for column in columns}
+
+
+def _sampled(frame: Any, declared: Mapping[str, Declared], name: str) -> tuple[Any, Table]:
+    """The frame with the columns c0, c1, …, and its first rows."""
+    fields = [field for field in frame.schema if field.name != "_part"]
+    numbered = [f"c{number}" for number in range(len(fields))]
+    parts = ["_part"] * (len(fields) < len(frame.schema))
+    flat = frame.toDF(*numbered, *parts)
+    flat = flat.select(*map(_for_arrow, numbered, (field.dataType for field in fields)), *parts)
+    first = flat.select(*numbered).limit(8).toArrow()
+    rows = min(8 * _SAMPLE_BYTES // max(first.nbytes, 1), SAMPLE_ROWS)
+    if len(first) == 8 < rows:
+        first = flat.select(*numbered).limit(rows).toArrow()
+    return flat, table_of_arrow(first.rename_columns([f.name for f in fields]), declared, name)
+
+
+def _for_arrow(name: str, kind: Any) -> Any:
+    if kind.simpleString() == "vector":
+        return sql.when(sql.col(name).isNotNull(), vector_to_array(sql.col(name))).alias(name)
+    kept = types.NumericType, types.BooleanType, types.BinaryType, types.ArrayType, types.StructType
+    return sql.col(name) if isinstance(kind, kept) else sql.col(name).cast("string").alias(name)
+
+
+def _stored(storage: Storage, url: str) -> Stored:
+    """From a Parquet file's footer, which ends with its own length."""
+    end = storage.tail(url, 8)
+    if not re.fullmatch(rb"(?s).{4}PAR1", end):
+        return Stored({}, None)
+    footer = storage.tail(url, struct.unpack("<I", end[:4])[0] + 8)
+    with as_damage(url):
+        return Stored.of(parquet.read_schema(pa.BufferReader(b"PAR1" + footer)))
+
+
+def _by_part(batches: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    """A batch may hold the end of one file and the start of the next."""
+    for batch in filter(len, batches):
+        if "_part" not in batch.schema.names:
+            yield "", batch
+            continue
+        parts = batch["_part"]
+        changes = np.flatnonzero(np.asarray(pc.not_equal(parts[1:], parts[:-1]))) + 1
+        for start, stop in itertools.pairwise([0, *changes.tolist(), len(batch)]):
+            yield parts[start].as_py(), batch[start:stop]

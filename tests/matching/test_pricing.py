@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mac_cli.data.reader import load
+from mac_cli.catalogue.sources import load
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.matching import pricing

@@ -16,9 +16,9 @@ import mac_cli.spark
 from mac_cli import InputError, MacError
 from mac_cli.clustering.method import Method
 from mac_cli.clustering.run import cluster
-from mac_cli.data.model import Points, ReadOptions
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.output.run_folder import load_run
+from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.spark.session import check_installed, spark_session
 from mac_cli.tree.objectives import score_tree
 
@@ -31,7 +31,7 @@ except MacError as error:
 
 from mac_cli.spark import points as sharded
 from mac_cli.spark.run import Request, run_on_spark
-from mac_cli.spark.tables import read_table
+from mac_cli.spark.sources import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:using column")
 

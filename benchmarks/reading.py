@@ -1,0 +1,55 @@
+"""Reading a large CSV file, beside pandas: `python -m benchmarks.reading`."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks import inputs
+from benchmarks.harness import Table, compared, measure, run_chosen
+
+ROWS, REPEATS = 1_000_000, 7
+
+
+def ours(path: str) -> tuple[int, int]:
+    from mac_cli.catalogue.sources import load
+
+    return load(path).features.shape
+
+
+def pandas(path: str, **dialect: str) -> tuple[int, int]:
+    import pandas as pd
+
+    return pd.read_csv(path, **dialect).shape
+
+
+def reading() -> None:
+    import pandas as pd
+
+    header = ["file", "MB", "ours, s", "pandas, s", "ratio", "ours, MB", "pandas, MB", "ratio"]
+    table = Table("reading", [*header, "over our plain file"])
+    frame = pd.DataFrame(inputs.blobs(ROWS)).add_prefix("x")
+    european = {"sep": ";", "decimal": ","}
+    for digits, cells in {"all digits": frame, "4 decimals": frame.round(4)}.items():
+        kinds = {
+            digits: (cells, {}),
+            "with `;` and decimal commas": (cells, european),
+            "with a column of ids": (cells.assign(id="row-" + cells.index.astype(str)), {}),
+        }
+        plain = None
+        for name, (saved, dialect) in kinds.items():
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "table.csv")
+                saved.to_csv(path, index=False, **dialect)
+                mine, peer = (
+                    measure(job, partial(str, path), REPEATS, warm_up=0)
+                    for job in (ours, partial(pandas, **dialect))
+                )
+                assert (mine.result, peer.result) == (frame.shape, saved.shape)
+                plain = plain or mine.seconds
+                size = path.stat().st_size / 2**20
+            table.add(name, size, *compared(mine, peer), mine.seconds / plain)
+    table.publish()
+
+
+if __name__ == "__main__":
+    run_chosen(reading)

@@ -1,0 +1,34 @@
+"""The values of a named data set."""
+
+import numpy as np
+
+from mac_cli.arrays import Array, Floats
+from mac_cli.catalogue.download import fetch
+from mac_cli.catalogue.entries import Entry
+from mac_cli.progress import Progress, silent
+from mac_cli.reading.model import Points
+
+
+def named_points(entry: Entry, progress: Progress = silent) -> Points:
+    """Downloads the set on first use, unless scikit-learn ships it."""
+    if entry.bundled:
+        from sklearn import datasets
+
+        features, labels = getattr(datasets, entry.bundled)(return_X_y=True)
+    else:
+        features, labels = parse_files(entry, [p.read_text() for p in fetch(entry, None, progress)])
+    classes = np.unique(labels, return_inverse=True)[1]
+    return Points(name=entry.name, ids=range(len(features)), classes=classes, features=features)
+
+
+def parse_files(entry: Entry, texts: list[str]) -> tuple[Floats, Array]:
+    """The files' hashes are pinned, so their layout needs no guessing."""
+    lines = [line for text in texts for line in text.splitlines()[entry.skip_lines :]]
+    rows = [row for line in lines if (row := line.replace(",", " ").replace("?", "nan").split())]
+    labels = np.array([row.pop(0 if entry.label == "first" else -1) for row in rows])
+    features = np.array([row[entry.drop_first :] for row in rows], np.float64)
+    for column in features.T:
+        if (gaps := np.isnan(column)).any():
+            values, counts = np.unique(column[~gaps], return_counts=True)
+            column[gaps] = values[counts.argmax()]
+    return features, labels

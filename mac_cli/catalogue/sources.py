@@ -1,0 +1,52 @@
+"""What DATA stands for on the command line: a data set, or else a file."""
+
+import difflib
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from mac_cli.catalogue.entries import catalogue, entry_named
+from mac_cli.catalogue.named import named_points
+from mac_cli.errors import InputError
+from mac_cli.locations import is_url
+from mac_cli.progress import Progress, silent
+from mac_cli.reading.arrays import read_array
+from mac_cli.reading.files import note_unused, read_path, refuse_unfit
+from mac_cli.reading.model import Data, ReadOptions
+
+
+def is_data_set(source: str) -> bool:
+    return source.lower() in catalogue() and not Path(source).is_file()
+
+
+def load(source: str, options: ReadOptions | None = None, progress: Progress = silent) -> Data:
+    """`source` is a path, `-` for standard input, or the name of a data set."""
+    options = options or ReadOptions()
+    if options.non_edge is not None and not math.isfinite(options.non_edge):
+        raise InputError("--non-edge must be a finite number: for far, give a large one")
+    if is_data_set(source):
+        data = _read_named(source, options, progress)
+    else:
+        _check_exists(source)
+        data = read_path(source, options)
+    refuse_unfit(data, options)
+    return data
+
+
+def _check_exists(source: str) -> None:
+    if source == "-" or (source and Path(source).exists()):
+        return
+    if is_url(source):
+        raise InputError(f"{source} is a URL: download it first, or use mac run --engine spark")
+    near = difflib.get_close_matches(source.lower(), catalogue(), n=1)
+    hint = f"did you mean {near[0]}?" if near else "mac download --list shows the data sets"
+    raise InputError(f"{source} is neither a file nor a data set: {hint}")
+
+
+def _read_named(name: str, options: ReadOptions, progress: Progress) -> Data:
+    if options.label or options.id or options.kind not in (None, "points"):
+        raise InputError(f"{name} is points with labels of its own: omit --label, --id and --kind")
+    note_unused(name, "a data set", options)
+    points = named_points(entry_named(name), progress)
+    data = read_array(points.features, points.name, replace(options, kind="points"))
+    return replace(data, classes=points.classes)

@@ -1,0 +1,98 @@
+"""The numbers of a table's columns, under the decimal mark that the table uses."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mac_cli.arrays import Array, first_true
+from mac_cli.errors import InputError
+from mac_cli.reading.numerals import MARKS, Readings, readings_of
+from mac_cli.reading.table import Column, Table
+
+
+def numbers_of(table: Table, columns: Sequence[int], decimal: str | None) -> dict[int, Array]:
+    """With NaN for a gap. Any other cell that is no number is an error."""
+    for column in columns:
+        table.check(column)
+    marks = decimal_marks(table, columns, decimal)
+    return {column: _numbers(table, column, marks[column]) for column in columns}
+
+
+def decimal_marks(
+    table: Table, columns: Sequence[int], decimal: str | None
+) -> dict[int, str | None]:
+    """The stated mark, or the column's own, or the other columns'. 1,234 alone gives None."""
+    if decimal:
+        return dict.fromkeys(columns, decimal)
+    chosen = [table.columns[column] for column in columns]
+    if not table.suggests_comma and not any(map(_has_commas, chosen)):
+        return dict.fromkeys(columns, ".")
+    own = [_own_mark(column) for column in chosen]
+    seen = set(own) - {None}
+    usual = seen.pop() if len(seen) == 1 else None
+    marks = {}
+    for number, column, mark in zip(columns, chosen, own, strict=True):
+        may_be_comma = table.suggests_comma or _has_commas(column)
+        marks[number] = mark or usual or (None if may_be_comma else ".")
+    return marks
+
+
+def under_mark(column: Column, mark: str | None) -> Array:
+    """NaN for a gap, and for a cell that is no number under this mark, or is in doubt."""
+    if column.values is not None and column.mark in ("", mark):
+        return column.values
+    values = _readings(column).values
+    if mark:
+        return values[:, MARKS.index(mark)]
+    with_point, with_comma = values.T
+    return np.where(
+        np.isnan(values).any(axis=1) | (with_point == with_comma), np.fmax(*values.T), np.nan
+    )
+
+
+def _readings(column: Column) -> Readings:
+    return column.readings or readings_of(column.cells())
+
+
+def _has_commas(column: Column) -> bool:
+    if column.readings is None:
+        return column.mark == ","
+    return any("," in cell for cell in column.cells().unique().to_pylist())
+
+
+def _own_mark(column: Column) -> str | None:
+    if column.values is not None:
+        if not column.mark:
+            return None
+        # Only a number such as 1.234 could mean a thousand times as much.
+        sizes = np.abs(column.values[:1000])
+        is_fraction = sizes != np.round(sizes)
+        if np.any(is_fraction & ((sizes < 1) | (sizes > 1000) | (sizes != np.round(sizes, 3)))):
+            return column.mark
+    points, commas = _readings(column).votes
+    return MARKS[commas > points] if points + commas else None
+
+
+def _numbers(table: Table, number: int, mark: str | None) -> Array:
+    column = table.columns[number]
+    if column.values is not None and column.mark in ("", mark):
+        return column.values
+    values, is_valid = _readings(column)
+    with_point, with_comma = values.T
+    row = first_true((with_point != with_comma) & ~np.isnan(with_point))
+    if mark is None and row is not None:
+        raise InputError(
+            f"{table.describe_cell(row, number)}: {column.text()[row]!r} could be "
+            f"{with_point[row]:g} or {with_comma[row]:g}: give --decimal . or --decimal ,"
+        )
+    chosen = MARKS.index(mark or ".")
+    if (row := first_true(~is_valid[:, chosen])) is not None:
+        advice = f"correct it, or leave the column out with --drop {number + 1}"
+        if not math.isnan(values[row, 1 - chosen]):
+            advice = f"the decimal mark here is {mark!r} (see --decimal)"
+        elif row == 0 and not table.has_names:
+            advice += "; if this row holds the names, give --header"
+        cell = column.text()[row][:60]
+        raise InputError(f"{table.describe_cell(row, number)}: {cell!r} is not a number: {advice}")
+    return values[:, chosen]

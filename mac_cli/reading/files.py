@@ -1,0 +1,68 @@
+"""From a path to data: bytes → format → table → roles → points or a graph."""
+
+import contextlib
+from dataclasses import replace
+from pathlib import Path
+
+from mac_cli.errors import InputError, notify
+from mac_cli.reading.arrays import read_array, read_sparse, read_table, refuse_empty
+from mac_cli.reading.edges import edges_of_network
+from mac_cli.reading.formats import DELIMITED, TEXT_OPTIONS, Content, format_of
+from mac_cli.reading.formats.matrices import SparseMatrix
+from mac_cli.reading.formats.networks import Network
+from mac_cli.reading.formats.parquet import read_folder
+from mac_cli.reading.formats.source import Source
+from mac_cli.reading.model import Data, Points, ReadOptions
+from mac_cli.reading.table import Table
+from mac_cli.reading.unpack import as_damage, unpacked
+
+
+def read_path(path: str, options: ReadOptions) -> Data:
+    """`path` is a file, a folder of Parquet files, or `-` for standard input."""
+    name = "standard input" if path == "-" else path
+    try:
+        if path != "-" and Path(path).is_dir():
+            note_unused(name, "Parquet", options)
+            return read_table(read_folder(Path(path), name), options)
+        with unpacked(path, name) as file:
+            source = Source(file, name, options)
+            found = format_of(source)
+            note_unused(name, found.name, options, found.takes)
+            fault = f"is not valid {found.name}, or is damaged or cut short"
+            with contextlib.nullcontext() if found is DELIMITED else as_damage(name, fault):
+                content = found.read(source)
+            return _data_of(content, name, options)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+
+
+def note_unused(name: str, kind: str, options: ReadOptions, takes: tuple[str, ...] = ()) -> None:
+    """These options only override a guess, so where there is none they can do no harm."""
+    for option in TEXT_OPTIONS:
+        if getattr(options, option) is not None and option not in takes:
+            notify(f"--{option} has no effect on {name}, which is {kind}")
+
+
+def refuse_unfit(data: Data, options: ReadOptions) -> None:
+    """An option that has no effect is more likely a misunderstanding than harmless."""
+    refuse_empty(data.name, (data.size,))
+    if isinstance(data, Points) and (options.weights or options.non_edge is not None):
+        raise InputError(
+            f"--weights and --non-edge are for graphs, and {data.name} was read as points: "
+            "use --metric, or give --kind matrix or --kind edges"
+        )
+    if not isinstance(data, Points) and (options.standardize or options.kind == "points"):
+        raise InputError(
+            f"--standardize and --kind points are for points, and {data.name} is a graph"
+        )
+
+
+def _data_of(content: Content, name: str, options: ReadOptions) -> Data:
+    if isinstance(content, Table):
+        return read_table(content, options)
+    if isinstance(content, Network):
+        return edges_of_network(content, options)
+    if isinstance(content, SparseMatrix):
+        options = replace(options, kind=options.kind or ("matrix" if content.is_graph else None))
+        return read_sparse(content.cells, name, options, content.sums_repeats)
+    return read_array(content, name, options)

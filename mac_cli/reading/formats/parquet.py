@@ -1,0 +1,142 @@
+"""A Parquet file, or a folder of them with partition keys in its subfolders' names."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+import pyarrow as pa
+
+from mac_cli.errors import InputError, notify
+from mac_cli.memory import require_memory
+from mac_cli.reading.columns import column_of_arrow
+from mac_cli.reading.formats.source import Source
+from mac_cli.reading.table import Column, Declared, Holds, Table
+from mac_cli.reading.unpack import as_damage, head_of
+
+PARQUET_SIGNATURE = rb"PAR1[\x00-\x08\x0e-\x1f]"  # a table's first column may be called PAR1
+# These keep old versions of their rows in the same folder.
+_LOGS = {
+    "_delta_log": "a Delta Lake table",
+    ".hoodie": "a Hudi table",
+    "metadata": "an Iceberg table",
+}
+
+
+class Stored(NamedTuple):
+    """What pandas wrote down about a file's columns."""
+
+    declared: dict[str, Declared]
+    counter: tuple[str, range] | None  # an index that is stored only as a range, and its name
+
+    @classmethod
+    def of(cls, schema: Any) -> "Stored":
+        notes = schema.pandas_metadata or {}
+        kinds = {c.get("field_name"): c.get("pandas_type") for c in notes.get("columns", [])}
+        declared = {name: Declared.CATEGORY for name in kinds if kinds[name] == "categorical"}
+        counter = None
+        for index in notes.get("index_columns", []):
+            if isinstance(index, str):
+                declared[index] = Declared.INDEX
+            elif index["name"] or (index["start"], index["step"]) != (0, 1):
+                counter = (
+                    str(index["name"] or ""),
+                    range(index["start"], index["stop"], index["step"]),
+                )
+        return cls(declared, counter)
+
+
+def read_parquet(source: Source) -> Table:
+    return _typed(*_read(source.path or source.file, source.name), source.name)
+
+
+def read_folder(folder: Path, name: str) -> Table:
+    """The files in the order of their paths, joined by column name."""
+    refuse_logged_table(name, (path.name for path in folder.iterdir() if path.is_dir()))
+    parts = []
+    declared: dict[str, Declared] = {}
+    for path in _parquet_files(folder, name):
+        with as_damage(str(path)):
+            part, stated = _read(str(path), str(path))
+            keys = partition_keys(path.relative_to(folder))
+            for key in (key for key in keys if key not in part.column_names):
+                part = part.append_column(key, pa.repeat(keys[key], len(part)))
+        parts.append(part)
+        declared |= stated | dict.fromkeys(keys, Declared.PARTITION)
+    with as_damage(name, "has files that do not fit together"):
+        return _typed(pa.concat_tables(parts, promote_options="permissive"), declared, name)
+
+
+def table_of_arrow(cells: Any, declared: Mapping[str, Declared], name: str) -> Table:
+    columns = []
+    for title, column in zip(cells.column_names, cells.columns, strict=True):
+        is_unnamed = re.fullmatch(r"__index_level_\d+__", title)
+        stated = Declared.INDEX if is_unnamed else declared.get(title)
+        columns.append(column_of_arrow("" if is_unnamed else title.strip(), column, stated))
+    return Table(name, columns, len(cells))
+
+
+def partition_keys(relative: PurePath) -> dict[str, str]:
+    pairs = (part.split("=", 1) for part in relative.parts[:-1] if "=" in part)
+    return {unquote(k): "" if v == "__HIVE_DEFAULT_PARTITION__" else unquote(v) for k, v in pairs}
+
+
+def is_hidden(relative: PurePath) -> bool:
+    """As Spark's _SUCCESS and .crc files are."""
+    return any(part.startswith(("_", ".")) and "=" not in part for part in relative.parts)
+
+
+def refuse_logged_table(name: str, subfolders: Iterable[str]) -> None:
+    for log in set(subfolders) & set(_LOGS):
+        raise InputError(
+            f"{name} is {_LOGS[log]}, whose files may hold deleted rows: export it as Parquet"
+        )
+
+
+def _typed(cells: Any, declared: Mapping[str, Declared], name: str) -> Table:
+    cells.validate(full=True)
+    table = table_of_arrow(cells, declared, name)
+    return replace(table, columns=sorted(table.columns, key=_place))
+
+
+def _place(column: Column) -> int:
+    """For naming a column by its number: as pandas shows them, and the vectors last."""
+    if column.declared == Declared.INDEX:
+        return 0 if column.name or column.holds == Holds.TEXT else 3
+    return 2 if column.holds == Holds.VECTORS else 1
+
+
+def _read(file: Any, name: str) -> tuple[Any, dict[str, Declared]]:
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(file, page_checksum_verification=True) as opened:
+        groups = map(opened.metadata.row_group, range(opened.num_row_groups))
+        values = sum(g.column(c).num_values for g in groups for c in range(g.num_columns))
+        require_memory(
+            12 * values, f"reading the {values:,} values of {name}", "use --engine spark"
+        )
+        cells = opened.read()
+    declared, counter = Stored.of(cells.schema)
+    if counter and len(counter[1]) == len(cells):
+        title = counter[0] if counter[0] not in ("", *cells.column_names) else "__index_level_0__"
+        numbers = np.arange(counter[1].start, counter[1].stop, counter[1].step)
+        cells, declared[title] = cells.append_column(title, pa.array(numbers)), Declared.INDEX
+    return cells, declared
+
+
+def _parquet_files(folder: Path, name: str) -> list[Path]:
+    def is_parquet(path: Path) -> bool:
+        with path.open("rb") as file:
+            return path.suffix == ".parquet" or bool(re.match(PARQUET_SIGNATURE, head_of(file, 8)))
+
+    paths = sorted(folder.rglob("*"), key=Path.as_posix)
+    paths = [path for path in paths if path.is_file() and not is_hidden(path.relative_to(folder))]
+    found = list(filter(is_parquet, paths))
+    if not found:
+        raise InputError(f"{name} is a folder without Parquet files: give one file")
+    if others := sorted(set(paths) - set(found)):
+        notify(f"{name}: skipped {len(others):,} file(s) that are not Parquet, such as {others[0]}")
+    return found

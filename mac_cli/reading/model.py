@@ -1,0 +1,103 @@
+"""Data as it was read, and the options that say how to read it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mac_cli.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Named as on the command line. None leaves the choice to the reader."""
+
+    kind: str | None = None
+    weights: str | None = None
+    non_edge: float | None = None
+    label: str | None = None
+    id: str | None = None
+    drop: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    standardize: bool = False
+    missing: str = "error"
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
+class Account:
+    """What each column was taken for. A column is its name, or else its number from 1."""
+
+    features: Sequence[tuple[str | int, int]] = ()  # with their widths; none for a plain array
+    ids: str | int | None = None
+    label: str | int | None = None
+    ends: Sequence[str | int] = ()
+    weight: str | int | None = None
+    left_out: Mapping[str | int, str] = field(default_factory=dict)  # with the reason
+
+    def describe_feature(self, place: int) -> str:
+        for column, width in self.features:
+            if place < width:
+                return f"column {column!r}" + f", place {place + 1}" * (width > 1)
+            place -= width
+        return f"column {place + 1}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rows:
+    name: str
+    ids: Sequence[str | int]  # the input's own, or else row numbers from 0
+    classes: Ints | None = None  # -1 for a row without one
+    account: Account = field(default_factory=Account)
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @property
+    def class_count(self) -> int:
+        return 0 if self.classes is None else len(np.unique(self.classes[self.classes >= 0]))
+
+    def describe_rows(self, rows: Ints) -> str:
+        """A few of them, by id or else by number from 1, as every message counts rows."""
+        shown = (self.ids[row] for row in rows[:5].tolist())
+        names = ", ".join(repr(name) if isinstance(name, str) else str(name + 1) for name in shown)
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        return f"row{'s' * (len(rows) > 1)} {names}{more}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points(Rows):
+    features: Any  # finite floats, in a NumPy array or a SciPy CSR array
+
+    def take(self, rows: Ints) -> "Points":
+        return replace(
+            self,
+            ids=[self.ids[row] for row in rows.tolist()],
+            classes=None if self.classes is None else self.classes[rows],
+            features=self.features[rows],
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matrix(Rows):
+    matrix: Floats  # symmetric, and finite off the diagonal
+    direction: str | None
+    peaks_on_diagonal: bool = False  # of the input, as similarities do
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeList(Rows):
+    pairs: Ints  # each once, without loops
+    weights: Floats
+    direction: str | None
+    non_edge: float | None
+    peaks_on_diagonal: bool = False
+
+
+Data: TypeAlias = Points | Matrix | EdgeList

@@ -1,0 +1,114 @@
+"""What the names of columns and rows say. Only `roles` and the search for a header act on it."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from mac_cli import names
+from mac_cli.reading.model import ReadOptions
+
+WEIGHTS = (*names.DIRECTIONS, "weight")
+
+# As `folded` leaves them. The first are only ever row numbers, and the second may be measures.
+_ROW_NUMBERS = re.compile(
+    r"#|(unnamed:?|\.\.\.)\d+(\.\d+)?|indexlevel\d+|row\.?(names?|id|index|num(ber)?|no\.?|nr\.?)"
+    r"|nulldaskindex|(fid|oid|objectid)"
+)
+_COUNTERS = re.compile(
+    r"index\d?|idx|level\d|row|line|record|obs(ervation)?|case|sample|subject|key|seq|rn"
+    r"|((s|sr|sl|serial|lfd|line|case|obs|record|sample)\.?)?(no|nr|num|number|n°|nº)\.?|serial"
+)
+# A tool's name for a first column that had none, and what a real second one would be called.
+PLACEHOLDERS = {"X": "Y", "X.1": "Y", "X1": "X2", "V1": "V2", "Var1": "Var2", "VAR1": "VAR2"}
+PLACEHOLDERS |= {"Column1": "Column2", "_c0": "_c1", "column0": "column1", "field1": "field2"}
+_ID = re.compile(r"(?i:(^|[ _.:-])(id|uuid|guid)$|^id[ _.-])|[a-z](Id|ID)$")
+_NO_WEIGHT = re.compile(
+    r"(?i)(^|[ _.-])(years?|yr|jahr|année|año|month|date|datetime|timestamp|ts|epoch|key|type|label"
+    r"|class|kind|layer|category)($|[ _.-])"
+)
+_MEASURES = re.compile(r"(?i)weight|dist|sim|score|value|count|cost|length|amount|price|km|miles")
+
+_END = r"(node|vertex|protein|gene|id|name|user|item|word|author|player|person)"
+# The names of an edge's two ends. The second kind could be coordinates or measures too.
+_CLEAR_ENDS = re.compile(
+    rf"(?:from(.*),to\1|(.+)from,\2to|(?:source|src)(.*),(?:target|tgt|de?st|destination)\3"
+    rf"|:?start(:?id|node),:?end\4|({_END}\w*?)(?:1,\5[2]|a,\5b))"
+)
+_POSSIBLE_ENDS = re.compile(
+    r"u,v|i,j|a,b|row,col(umn)?|head,tail|tail,head|start,end|parent,child|sender,(receiver|recipient)"
+    r"|origin(.*),dest(ination)?\3|(\D+)(1,\5[2]|a,\5b)|from.*,to.*|source.+,target.+"
+)
+
+
+def folded(name: str) -> str:
+    """Without case, blanks and the # of a commented header."""
+    plain = re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
+    return plain.lstrip("#") or plain
+
+
+def same_name(name: str) -> str:
+    """One spelling for the Unicode forms of a name, and for 7 and the 7.0 that pandas makes."""
+    if not name.isascii():
+        return unicodedata.normalize("NFC", name)
+    return name[:-2] if name.endswith(".0") and name[:-2].lstrip("-").isdecimal() else name
+
+
+def listed(arguments: Sequence[str]) -> list[str]:
+    """The names in `--columns A,B`. One with a comma in it takes quotes, as in CSV."""
+    rows = (
+        next(csv.reader([re.sub("[\r\n]", " ", a)], skipinitialspace=True), []) for a in arguments
+    )
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def named_columns(options: ReadOptions) -> list[str]:
+    return [n for n in (options.label, options.id, *options.drop, *listed(options.columns)) if n]
+
+
+def is_year(value: float) -> bool:
+    return 1900 <= value <= 2100 and value == round(value)
+
+
+def names_row_numbers(name: str) -> bool:
+    return _ROW_NUMBERS.fullmatch(folded(name)) is not None
+
+
+def may_name_row_numbers(name: str, all_names: Sequence[str]) -> bool:
+    if name in PLACEHOLDERS:
+        return PLACEHOLDERS[name].lower() not in {other.lower() for other in all_names}
+    is_on_a_grid = folded(name) == "row" and {"col", "column"} & set(map(folded, all_names))
+    return _COUNTERS.fullmatch(folded(name)) is not None and not is_on_a_grid
+
+
+def names_ids(name: str) -> bool:
+    return _ID.search(name) is not None
+
+
+def names_no_weight(name: str) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return not names_a_measure(name) and (names_ids(name) or bool(_NO_WEIGHT.search(spaced)))
+
+
+def names_a_measure(name: str) -> bool:
+    return _MEASURES.search(name) is not None and not names_ids(name)
+
+
+def names_source_and_target(all_names: Sequence[str]) -> bool:
+    return {"source", "target"} <= set(map(folded, all_names))
+
+
+def edge_ends(all_names: Sequence[str], any_pair: bool = False) -> tuple[int, int] | None:
+    """The columns named as an edge's ends. gene1, gene2, gene3 are a series, and no such pair."""
+    keys = list(map(folded, all_names))
+    if names_source_and_target(all_names):
+        return keys.index("source"), keys.index("target")
+    patterns = (_CLEAR_ENDS, _POSSIBLE_ENDS)[: 1 + any_pair]
+    pairs = [(u, v) for u in range(min(len(keys), 6)) for v in range(u + 1, min(len(keys), 8))]
+    for pattern in patterns:
+        for u, v in pairs:
+            if pattern.fullmatch(f"{keys[u]},{keys[v]}") and keys[u] != keys[v]:
+                third = keys[v][:-1] + chr(ord(keys[v][-1]) + 1)
+                if keys[u][:-1] != keys[v][:-1] or third not in keys:
+                    return u, v
+    return None

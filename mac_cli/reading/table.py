@@ -1,0 +1,131 @@
+"""The one typed table that every format gives, before any column has a role."""
+
+import enum
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mac_cli.arrays import Array, Cells, Ints
+from mac_cli.errors import InputError
+from mac_cli.reading.naming import folded
+from mac_cli.reading.numerals import Readings
+
+
+class Holds(enum.Enum):
+    NUMBERS = enum.auto()
+    VECTORS = enum.auto()
+    CODES = enum.auto()  # digits with leading zeros, such as postcodes
+    TEXT = enum.auto()
+    NOTHING = enum.auto()
+
+
+class Declared(enum.Enum):
+    """What the format itself says of a column, in the words of a notice."""
+
+    INDEX = "a stored index"
+    PARTITION = "a partition key"
+    CATEGORY = "nominal"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    holds: Holds
+    cells: Callable[[], Cells]  # as typed, without blanks around them, and empty for a null
+    values: Array | None = None  # of plain numbers or of vectors, with NaN for a gap
+    mark: str = ""  # the decimal mark that `values` assumes, if it matters
+    readings: Readings | None = None  # of numbers that are not plain
+    declared: Declared | None = None
+    fault: tuple[int, str] | None = None  # a row that keeps the column from being used, and why
+
+    @property
+    def size(self) -> int:
+        return len(self.cells() if self.values is None else self.values)
+
+    @property
+    def width(self) -> int:
+        return 1 if self.values is None or self.values.ndim == 1 else self.values.shape[1]
+
+    def text(self) -> list[str]:
+        return list(self.cells().to_pylist())
+
+    def whole_numbers(self) -> Array | None:
+        """Its values without the gaps, if none has a fraction."""
+        if self.values is None or self.values.ndim > 1:
+            return None
+        known = self.values[~np.isnan(self.values)]
+        return known if len(known) > 0 and np.all(known == np.round(known)) else None
+
+    def first_rows(self, count: int) -> "Column":
+        return replace(
+            self,
+            cells=lambda: self.cells()[:count],
+            values=None if self.values is None else self.values[:count],
+            readings=self.readings and self.readings.first_rows(count),
+            fault=self.fault if self.fault and self.fault[0] < count else None,
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Sequence[Column]
+    size: int
+    has_names: bool = True
+    lines: Ints | None = None  # of each row in the file
+    suggests_comma: bool = False  # semicolons go with decimal commas
+    block: Array | None = None  # rows × columns, if the plain columns' values are views of it
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def first_rows(self, count: int) -> "Table":
+        columns = [column.first_rows(count) for column in self.columns]
+        block = None if self.block is None else self.block[:count]
+        return replace(self, columns=columns, size=count, block=block)
+
+    def title(self, column: int) -> str | int:
+        return self.columns[column].name or column + 1
+
+    def describe_column(self, column: int) -> str:
+        return f"column {self.title(column)!r}"
+
+    def describe_cell(self, row: int, column: int) -> str:
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        return f"{self.name}, row {row + 1}{line}, {self.describe_column(column)}"
+
+    def argument(self, column: int) -> str | int:
+        """How a command line can name the column without quotes."""
+        name = self.columns[column].name
+        return name if name.isidentifier() and self.names.count(name) == 1 else column + 1
+
+    def check(self, column: int) -> None:
+        """Before the column is put to any use."""
+        if fault := self.columns[column].fault:
+            raise InputError(
+                f"{self.describe_cell(fault[0], column)} {fault[1]}: correct it, or leave the "
+                f"column out with --drop {self.argument(column)}"
+            )
+
+    def find(self, wanted: str, option: str) -> int:
+        """A column by its name, in any case, or by its number from 1."""
+        for fold in (str.strip, folded):
+            key = fold(wanted)
+            found = [column for column, name in enumerate(self.names) if fold(name) == key != ""]
+            if len(found) > 1:
+                numbers = " and ".join(str(column + 1) for column in found)
+                raise InputError(f"{option} {wanted} fits columns {numbers}: give its number")
+            if found:
+                return found[0]
+        if wanted.strip().isdecimal() and 1 <= float(wanted) <= self.width:
+            return int(wanted) - 1
+        names = [name for name in self.names if name]
+        known = f"{', '.join(names[:30])}{', …' * (len(names) > 30)}, or " if names else ""
+        choices = f"{known}1 to {self.width}" if self.width else "none"
+        raise InputError(f"{option} {wanted}: {self.name} has no such column; it has {choices}")

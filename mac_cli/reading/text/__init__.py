@@ -1,0 +1,1 @@
+"""Delimited text: decoding → records → layout → blocks of cells → a table."""

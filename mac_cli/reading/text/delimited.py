@@ -1,0 +1,181 @@
+"""Delimited text as a table, in one pass that keeps a column of plain numbers only as numbers."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from mac_cli.arrays import Cells, Floats, Ints
+from mac_cli.errors import InputError, notify
+from mac_cli.memory import require_memory
+from mac_cli.parallel import thread_stream
+from mac_cli.reading.columns import column_of_numerals, column_of_text
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.numerals import Spelling, plain_numbers
+from mac_cli.reading.table import Column, Declared, Table
+from mac_cli.reading.text import decoding
+from mac_cli.reading.text.blocks import Batch, Oddity, split_block, whole_records
+from mac_cli.reading.text.decoding import Text
+from mac_cli.reading.text.layout import Layout, find_layout
+from mac_cli.reading.text.records import COMMENT_MARKS
+
+_HEAD_BYTES, _HEAD_LINES = 2**18, 300
+
+
+class _Converted(NamedTuple):
+    batch: Batch
+    values: Floats  # rows × columns
+    spellings: list[Spelling | None]  # None where the cells are not all plain numbers
+
+
+def read_delimited(text: Text, options: ReadOptions) -> Table:
+    return table_of_text(text, layout_of(text, options))
+
+
+def layout_of(text: Text, options: ReadOptions) -> Layout:
+    head = b""
+    for block in whole_records(text.blocks(_HEAD_BYTES)):
+        head += block
+        if head.count(b"\n") > _HEAD_LINES or len(head) > 16 * _HEAD_BYTES:
+            break
+
+    def count_rows(first: int) -> int:
+        lines = (line.lstrip() for number, line in enumerate(text.lines()) if number >= first)
+        return sum(bool(line) and not line.startswith(COMMENT_MARKS) for line in lines)
+
+    return find_layout(head.decode(), text.name, options, count_rows)
+
+
+def table_of_text(text: Text, layout: Layout) -> Table:
+    values, lines = _Rows(text.name, layout.width), _Lines(text.name, layout)
+    spellings: list[Spelling | None] = [Spelling()] * layout.width
+    kept: dict[int, list[Cells]] = {}  # the columns that are text from their first row
+
+    def convert(block: bytes) -> tuple[int, _Converted]:
+        return len(block), _converted(split_block(block, layout), spellings)
+
+    for size, (batch, numbers, found) in thread_stream(convert, _blocks(text, layout)):
+        for column, (before, now) in enumerate(zip(spellings, found, strict=True)):
+            spellings[column] = before.joined(now) if before and now else None
+            if now is None and values.count == 0:
+                kept.setdefault(column, [])
+            if column in kept:
+                kept[column].append(batch.columns[column])
+        lines.add(batch)
+        values.add(numbers, expected=text.size * len(numbers) // size)
+
+    late = [c for c, spelling in enumerate(spellings) if spelling is None and c not in kept]
+    kept |= _read_again(text, layout, late)
+
+    def cells(column: int) -> Cells:
+        chunks = kept[column] if column in kept else _read_again(text, layout, [column])[column]
+        return pa.chunked_array(chunks, pa.string())
+
+    def typed(column: int) -> Column:
+        name = layout.names[column] if layout.names and column < len(layout.names) else ""
+        declared = Declared.INDEX if column == 0 and layout.names_rows else None
+        if spelling := spellings[column]:
+            as_typed = functools.partial(cells, column)
+            return column_of_numerals(name, values.all[:, column], spelling, as_typed, declared)
+        return column_of_text(name, cells(column), declared)
+
+    return Table(
+        text.name,
+        [typed(column) for column in range(layout.width)],
+        values.count,
+        has_names=layout.names is not None,
+        lines=lines.finish(),
+        suggests_comma=layout.dialect.separator == ";",
+        block=values.all,
+    )
+
+
+def refuse_broken_records(batch: Batch, layout: Layout, place: str, offset: int | None) -> None:
+    """`offset` is the number of lines before the batch, if that is known."""
+    faults = {
+        Oddity.UNCLOSED: ": a quotation mark is never closed",
+        Oddity.TOO_LONG: f" has more than the table's {layout.width} cells: put quotes around any "
+        f"cell that holds {layout.dialect.separator!r}, or set --separator",
+    }
+    found = [(batch.oddities[o][0], fault) for o, fault in faults.items() if o in batch.oddities]
+    if found:
+        line, fault = min(found)
+        where = "a line" if offset is None else f"line {offset + line + 1}"
+        raise InputError(f"{place}, {where}{fault}")
+
+
+def _blocks(text: Text, layout: Layout) -> Iterator[bytes]:
+    """Larger for a wide table, since each column of each block costs some calls."""
+    size = decoding.BLOCK_BYTES * min(1 + layout.width // 200, 16)
+    return whole_records(text.blocks(size), layout.first_line)
+
+
+def _converted(batch: Batch, spellings: Sequence[Spelling | None]) -> _Converted:
+    by_column = np.empty((len(batch.columns), len(batch.lines)))
+    found = [
+        plain_numbers(cells, numbers) if spelling else None
+        for cells, numbers, spelling in zip(batch.columns, by_column, spellings, strict=True)
+    ]
+    return _Converted(batch, by_column.T, found)
+
+
+def _read_again(text: Text, layout: Layout, columns: list[int]) -> dict[int, list[Cells]]:
+    found: dict[int, list[Cells]] = {column: [] for column in columns}
+    blocks = _blocks(text, layout) if columns else ()
+    for batch in thread_stream(functools.partial(split_block, layout=layout), blocks):
+        for column in columns:
+            found[column].append(batch.columns[column])
+    return found
+
+
+class _Rows:
+    """One array that grows in place, so that the numbers are never held twice."""
+
+    def __init__(self, name: str, width: int) -> None:
+        self._name, self._values, self.count = name, np.empty((0, width)), 0
+
+    @property
+    def all(self) -> Floats:
+        return self._values[: self.count]
+
+    def add(self, rows: Floats, expected: int) -> None:
+        stop, width = self.count + len(rows), rows.shape[1]
+        if stop > len(self._values):
+            room = max(stop, expected) * 17 // 16
+            job = f"reading about {room:,} rows of {width:,} columns from {self._name}"
+            require_memory(8 * room * width, job, "use --engine spark")
+            if self.count == 0:
+                self._values = np.empty((room, width))  # untouched pages take no memory
+            else:
+                self._values.resize((room, width), refcheck=False)
+        self._values[self.count : stop], self.count = rows, stop
+
+
+class _Lines:
+    """Each row's line in the file, and what happened to the lines that are odd."""
+
+    def __init__(self, name: str, layout: Layout) -> None:
+        self._name, self._layout, self._offset = name, layout, layout.first_line
+        self._rows: list[Ints] = [np.empty(0, np.int64)]
+        self._counts: Counter[Oddity] = Counter()
+        self._firsts: dict[Oddity, int] = {}
+
+    def add(self, batch: Batch) -> None:
+        refuse_broken_records(batch, self._layout, self._name, self._offset)
+        self._rows.append(batch.lines + (self._offset + 1))
+        for oddity, lines in batch.oddities.items():
+            self._counts[oddity] += len(lines)
+            self._firsts.setdefault(oddity, lines[0] + self._offset + 1)
+        self._offset += batch.line_count
+
+    def finish(self) -> Ints:
+        lines = np.concatenate(self._rows)
+        if len(lines) == 0 or self._firsts.get(Oddity.EMPTY, 0) > lines[-1]:
+            del self._counts[Oddity.EMPTY]  # below the table they move no row
+        for oddity, count in self._counts.items():
+            said = oddity.value.format(f"{count:,}")
+            notify(f"{self._name}: {said}, the first at line {self._firsts[oddity]}")
+        return lines

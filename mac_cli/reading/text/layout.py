@@ -1,0 +1,268 @@
+"""Finding the table in a text: its separator, its width and its first row."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mac_cli.errors import InputError, notify
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.numerals import is_gap, is_number
+from mac_cli.reading.text.header import commented_names, is_header, names_all_but_the_first
+from mac_cli.reading.text.records import BRACKETED, SPACES, Dialect, Record
+from mac_cli.reading.vectors import is_value
+
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of equally good ones, the first wins
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES}
+_SAMPLE_RECORDS, _SAMPLE_LETTERS = 200, 160_000
+
+
+class Layout(NamedTuple):
+    dialect: Dialect
+    names: list[str] | None
+    first_line: int  # of the data, from 0
+    width: int
+    numeric: list[int]  # the columns that hold numbers in the first rows
+    names_rows: bool = False  # the format says that the first column does
+
+    def is_comment(self, record: Record) -> bool:
+        """A record that starts with # is a row if it fits the table."""
+        if not record.is_marked:
+            return False
+        if not record.filled <= self.width <= len(record.cells):
+            return True
+        if not self.numeric:
+            return record.text.lstrip()[1:2] in " #"
+        bare = record.cells[0].lstrip("#%/ ")
+        if 0 in self.numeric and (not bare or is_value(bare)):  # a row that was commented out
+            return True
+        cells = [record.cells[c] for c in self.numeric if c > 0 and not is_gap(record.cells[c])]
+        return 2 * sum(map(is_value, cells)) <= len(cells) and (bool(cells) or self.width < 3)
+
+
+def find_layout(
+    head: str, name: str, options: ReadOptions, count_rows: Callable[[int], int]
+) -> Layout:
+    """`count_rows(line)` counts the lines from there on that are neither blank nor comments."""
+    stated, start = options.separator, 0
+    if hint := re.match(r'\s*"?sep=(.)"?\W*?\n', head):  # Excel's
+        stated, start, head = stated or hint[1], hint[0].count("\n"), head[hint.end() :]
+    head = "\n" * start + head
+    dialect = _dialect(head, stated, options.kind == "matrix")
+    sample = _sample(head, dialect)
+    if not sample:
+        raise InputError(f"{name} has 0 rows, and at least 1 is needed")
+    rows = _without_comments(sample)
+    has_sizes = not options.header and _states_sizes(rows, options, count_rows)
+    if has_sizes:
+        notify(f"{name}: skipped the line {rows[0].text[:40]!r}, which gives the table's size")
+        rows = rows[1:]
+    if options.kind == "matrix" and (triangle := _triangle(rows, dialect, options, count_rows)):
+        layout, titles = triangle
+    else:
+        layout, titles = _rectangle(rows, dialect, name, options, count_rows)
+        if layout.names is None and options.header is not False:
+            layout = layout._replace(names=_names_above(sample, layout))
+    if not stated and dialect.separator == "," and layout.names is None:
+        _refuse_one_column_of_decimals(rows, layout.first_line, name)
+    _note_skipped(titles or _skipped_rows(sample, layout), name)
+    starts_with_text = layout.width > 1 and 0 not in layout.numeric
+    return layout._replace(names_rows=layout.names_rows or (has_sizes and starts_with_text))
+
+
+def _sample(head: str, dialect: Dialect) -> list[Record]:
+    """The first records that are not empty, however many comments stand above them."""
+    sample: list[Record] = []
+    rows = letters = 0
+    for record in itertools.islice(dialect.records(head), 100 * _SAMPLE_RECORDS):
+        if record.filled:
+            sample.append(record)
+            rows, letters = rows + (not record.is_marked), letters + len(record.text)
+        if rows >= _SAMPLE_RECORDS or (rows >= 12 and letters > _SAMPLE_LETTERS):
+            break
+    return sample
+
+
+def _without_comments(records: list[Record]) -> list[Record]:
+    """Before the layout is known. A marked record stays if it has numbers where the others do."""
+    plain = [record for record in records if not record.is_marked]
+    if len(plain) > 2 or (len(plain) == 2 and all(any(map(is_value, r.cells)) for r in plain)):
+        usual = _usual_width(plain)
+        guess = Layout(Dialect(""), None, 0, usual, _numeric_columns(plain, usual))
+        if not guess.numeric:
+            return plain
+        if 0 in guess.numeric or not any(map(is_value, plain[0].cells)):  # no row stands above
+            records = [record for record in records if record.line >= plain[0].line]
+        return [record for record in records if not guess.is_comment(record)]
+    width = len((plain or records)[-1].cells)
+    if plain and is_number(plain[-1].cells[0]):
+        return plain
+    return [
+        record
+        for record in records
+        if not record.is_marked
+        or (len(record.cells) == width and any(map(is_value, record.cells[1:])))
+    ] or records
+
+
+def _usual_width(records: list[Record]) -> int:
+    """Of equally common ones, the later: titles come first."""
+    return Counter(len(record.cells) for record in reversed(records)).most_common(1)[0][0]
+
+
+def _dialect(head: str, stated: str | None, may_be_ragged: bool) -> Dialect:
+    has_brackets = re.search(rf"(^|[\s,;|]){BRACKETED}", head[:_SAMPLE_LETTERS]) is not None
+    if stated:
+        separator = _SEPARATOR_NAMES.get(stated, stated)
+        if len(separator) != 1 or separator in '"\r\n':
+            raise InputError(f"--separator takes one character, tab or space, not {separator!r}")
+        return Dialect(separator, has_brackets=has_brackets)
+
+    def merit(dialect: Dialect) -> tuple[float, float]:
+        """Most records of one width; then the most digits left whole."""
+        if not (sample := _sample(head, dialect)):
+            return 0, 0
+        rows = [record for record in sample if not record.is_marked]
+        rows = rows if len(rows) > 1 else sample
+        usual = max(len(row.cells) for row in rows) if may_be_ragged else _usual_width(rows)
+        if usual == 1:
+            return 0, 0
+        even = [row for row in rows if may_be_ragged or len(row.cells) == usual]
+        digits = sum(_digits(cell) for row in even[1:][-10:] or even for cell in row.cells[:99])
+        share = len(even) / (len(rows) - rows.index(even[0]))  # titles do not count against it
+        # Rows of a few widths are better than a separator that finds no number at all.
+        return share + (digits > 0), digits
+
+    present = [s for s in _SEPARATORS if s in head[: 2**20] or s in ("\t", SPACES)]
+    return max((Dialect(separator, has_brackets=has_brackets) for separator in present), key=merit)
+
+
+def _digits(cell: str) -> float:
+    """A vector's count a little less, since a wrong separator can make one of two numbers."""
+    share = 1.0 if is_number(cell) else 0.9 * is_value(cell)
+    return share and share * (sum(map(cell.count, "0123456789")) or 1)
+
+
+def _states_sizes(
+    rows: list[Record], options: ReadOptions, count_rows: Callable[[int], int]
+) -> bool:
+    """As word2vec's `rows columns`, PHYLIP's `rows`, or an edge list's `vertices edges`."""
+    if len(rows) < 2 or not 1 <= len(rows[0].cells) <= 3:
+        return False
+    if not all(cell.isdecimal() and len(cell) < 12 for cell in rows[0].cells):
+        return False
+    sizes, after = list(map(int, rows[0].cells)), rows[1].cells
+    if len(sizes) == 2 and len(after) == sizes[1] + 1 and not is_number(rows[-1].cells[0]):
+        return True
+    if max(row.filled for row in rows[1:]) <= len(sizes):
+        return False
+    if options.kind == "matrix" and rows[1].filled == 2 and is_number(after[0]):
+        return False  # the tip of a triangle
+    return count_rows(rows[1].line) in sizes[:2]
+
+
+def _triangle(
+    rows: list[Record], dialect: Dialect, options: ReadOptions, count_rows: Callable[[int], int]
+) -> tuple[Layout, list[Record]] | None:
+    """Half a matrix, whose rows grow or shrink by one cell each."""
+    steps = [below.filled - row.filled for row, below in itertools.pairwise(rows)]
+    if not steps or abs(steps[-1]) != 1:
+        return None
+    start = len(steps) - len(list(itertools.takewhile(steps[-1].__eq__, reversed(steps))))
+    if rows[start].filled > 1 and not any(map(is_number, rows[start].cells)):
+        start += not all(map(is_gap, rows[start].cells[1:]))
+    elif start == 0 and steps[-1] < 0 and not rows[0].cells[0] and rows[1].cells[0]:
+        start += 1  # the empty corner of a header of numbers
+    above = rows[:start]
+    if len(above) > 1 and any(map(is_number, above[-2].cells[1:])):
+        return None
+    names = None
+    if above and above[-1].filled > 1 and options.header is not False:
+        names = above[-1].cells[: above.pop().filled]
+    count = count_rows(rows[start].line)
+    width = max(rows[start].filled + (count - 1) * (steps[-1] > 0), rows[start].filled)
+    if names and names[0] and not is_number(rows[-1].cells[0]) and rows[-1].cells[0] in names[1:]:
+        names = ["", *names] if names[0] == rows[start].cells[0] else names
+    elif names and names[0] and not is_number(rows[-1].cells[0]) and len(names) < width:
+        names = ["", *names]  # no corner above the rows' names
+    width = max(width, len(names or ()))
+    return Layout(dialect, names, rows[start].line, width, list(range(1, width))), above
+
+
+def _rectangle(
+    rows: list[Record],
+    dialect: Dialect,
+    name: str,
+    options: ReadOptions,
+    count_rows: Callable[[int], int],
+) -> tuple[Layout, list[Record]]:
+    """The layout, and the titles: the narrower lines above the table."""
+    usual = _usual_width(rows)
+    width = max(row.filled for row in rows if len(row.cells) == usual)
+    numeric = _numeric_columns(rows, width)
+    wide = next((i for i, row in enumerate(rows) if _is_wide(row, width, numeric)), 0)
+    if width == 1:  # a title is as wide as the header
+        wide = max(next((i for i, row in enumerate(rows) if is_value(row.cells[0])), 0) - 1, 0)
+    first, titles, body = rows[wide], rows[:wide], rows[wide + 1 :]
+    may_name = titles and options.header is not False
+    if may_name and names_all_but_the_first(titles[-1], rows[wide:], numeric, options):
+        names = ["", *titles[-1].cells[: width - 1]]
+        return Layout(dialect, names, first.line, width, numeric, True), titles[:-1]
+    has_header = options.header
+    if has_header is None:
+        has_header = is_header(first, body, numeric, name, options, count_rows)
+    if has_header:
+        names = first.cells[: max(first.filled, width)]
+        below = first.line + first.text.count("\n") + 1
+        return Layout(dialect, names, below, max(width, len(names)), numeric), titles
+    while titles and any(is_number(titles[-1].cells[c]) for c in numeric if c < titles[-1].filled):
+        first = titles.pop()  # a row with gaps, and no title
+    return Layout(dialect, None, first.line, width, numeric), titles
+
+
+def _numeric_columns(rows: list[Record], width: int) -> list[int]:
+    wide = [row for row in rows if row.filled > width / 2]
+    later = (wide[1:] if len(wide) > 2 else rows[len(rows) // 2 :])[
+        -max(min(20_000 // width, 20), 3) :
+    ]
+    cells = [[row.cells[c] for row in later if c < len(row.cells)] for c in range(width)]
+    shares = [sum(map(is_value, c)) / max(sum(not is_gap(cell) for cell in c), 1) for c in cells]
+    # The first column often holds ids, some of which look like numbers.
+    return [c for c, share in enumerate(shares) if share >= (0.8 if c == 0 < width - 1 else 0.5)]
+
+
+def _is_wide(row: Record, width: int, numeric: list[int]) -> bool:
+    if row.filled == width or (len(row.cells) >= width and sum(map(bool, row.cells)) > width / 2):
+        return True
+    # A header may also name last columns that are empty at first, but a long title has no such fit.
+    return row.filled > width and not numeric
+
+
+def _names_above(sample: list[Record], layout: Layout) -> list[str] | None:
+    above = [record for record in sample if record.line < layout.first_line]
+    if not above or not above[-1].is_marked:
+        return None
+    return commented_names(above[-1], layout.dialect, layout.width)
+
+
+def _skipped_rows(sample: list[Record], layout: Layout) -> list[Record]:
+    """The comments above the table that could be rows of it."""
+    above = (record for record in sample if record.line < layout.first_line and record.is_marked)
+    return [r for r in above if len(r.cells) >= layout.width and any(map(is_number, r.cells))]
+
+
+def _note_skipped(titles: list[Record], name: str) -> None:
+    if titles:
+        first = titles[0].text[:40]
+        notify(f"{name}: skipped {len(titles)} line(s) above the table, from {first!r}")
+
+
+def _refuse_one_column_of_decimals(rows: list[Record], first: int, name: str) -> None:
+    above = [row for row in rows if row.line == first - 1]
+    body = [row.text.strip() for row in rows if row.line >= first]
+    if above and body and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in body):
+        raise InputError(
+            f"{name}: {body[0]!r} could be one number or two: give --separator ';' for one, "
+            "or --separator ',' for two"
+        )

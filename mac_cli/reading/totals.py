@@ -1,0 +1,62 @@
+"""The rows of sums or means that spreadsheets have at their foot."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mac_cli.arrays import Array
+from mac_cli.errors import notify
+from mac_cli.reading.table import Holds, Table
+
+_SUMS = re.compile(r"(?i)((grand|overall) )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt):?")
+_MEANS = re.compile(r"(?i)(mean|average|avg\.?|mittelwert|moyenne):?")
+_MOST_ROWS = 3
+
+
+def names_sums(cell: str) -> bool:
+    return _SUMS.fullmatch(cell) is not None
+
+
+def rows_above_totals(table: Table, numbers: Mapping[int, Array]) -> int:
+    """Such a row is called so, or has no text where the others have some. Its sums must fit."""
+    others = [c for n, c in enumerate(table.columns) if n not in numbers]
+    # A column of plain numbers holds no word, and reading it as text takes a pass over the file.
+    texts = [c.cells() for c in others if c.values is None or c.holds == Holds.TEXT]
+    ids = [
+        c.values for c in others if c.holds in (Holds.NUMBERS, Holds.CODES) and c.values is not None
+    ]
+
+    def words(row: int) -> list[str]:
+        found = [cells[row].as_py() for cells in texts]
+        return [word for word in found if word] + ["id" for v in ids if not np.isnan(v[row])]
+
+    size = table.size
+    while size > max(table.size - _MOST_ROWS, 2) and any(map(_names_totals, words(size - 1))):
+        size -= 1
+    if size == table.size:
+        is_bare = size > 2 and not words(size - 1) and bool(words(size - 2))
+        if not is_bare or not all(_fits(cells, size - 1, size - 1) for cells in numbers.values()):
+            return size
+        size -= 1
+    elif not all(_any_fits(list(numbers.values()), size, row) for row in range(size, table.size)):
+        last = " ".join(words(table.size - 1))
+        notify(f"{table.name}: kept the last row, {last!r}, since it holds no sums")
+        return table.size
+    last = "row, which holds" if size == table.size - 1 else f"{table.size - size} rows, which hold"
+    notify(f"{table.name}: left out the last {last} totals")
+    return size
+
+
+def _names_totals(cell: str) -> bool:
+    return names_sums(cell) or _MEANS.fullmatch(cell) is not None
+
+
+def _any_fits(columns: Sequence[Array], size: int, row: int) -> bool:
+    return any(_fits(cells, size, row) or _fits(cells, size, row, size) for cells in columns)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _fits(cells: Array, size: int, row: int, divisor: int = 1) -> bool:
+    total = np.nansum(cells[:size], axis=0) / divisor
+    return bool(np.all(np.isclose(total, cells[row], 1e-3 if divisor == 1 else 1e-2, 0)))

@@ -1,0 +1,126 @@
+"""Files wherever Hadoop can reach them, with the settings that the session has now."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from mac_cli.errors import InputError
+from mac_cli.locations import is_url
+from mac_cli.reading.formats.parquet import is_hidden, refuse_logged_table
+
+_GLOB = re.compile(r"[*?\[\]{}\\]")
+
+
+class InputFile(NamedTuple):
+    url: str  # in full, and with no character escaped
+    size: int
+    relative: PurePosixPath  # to the folder that was given
+
+
+class Storage:
+    def __init__(self, spark: Any) -> None:
+        self._hadoop = spark._jvm.org.apache.hadoop
+        # The context's own configuration lacks whatever was set with spark.conf.set.
+        self._configuration = spark._jsparkSession.sessionState().newHadoopConf()
+        stated = spark.conf.getAll.items()
+        self.settings = {key.removeprefix("spark.hadoop."): value for key, value in stated}
+        self.settings = {k: v for k, v in self.settings.items() if not k.startswith("spark.")}
+        for key, value in self.settings.items():
+            self._configuration.set(key, value)
+
+    def qualified(self, url: str) -> str:
+        files, path = self._at(url)
+        return str(files.makeQualified(path).toString())
+
+    def files_of(self, source: str) -> list[InputFile]:
+        """Of a file, a folder or a glob, in the order of their paths, without empty ones."""
+        url = source if is_url(source) else f"file://{Path(source).absolute()}"
+        files, path = self._at(url)
+        is_literal = files.exists(path)
+        found = [files.getFileStatus(path)] if is_literal else list(files.globStatus(path) or ())
+        if not found:
+            raise InputError(f"{source} is neither a file, a folder nor a data set")
+        root = PurePosixPath(self.qualified(url))
+        while not is_literal and _GLOB.search(str(root)):
+            root = root.parent
+        listed = (file for status in found for file in self._below(files, status, root))
+        return sorted({file for file in listed if file.size > 0})
+
+    def head(self, url: str, size: int) -> bytes:
+        """Unpacked if its ending says so, as Spark would."""
+        files, path = self._at(url)
+        codec = self._hadoop.io.compress.CompressionCodecFactory(self._configuration).getCodec(path)
+        stream = codec.createInputStream(files.open(path)) if codec else files.open(path)
+        return self._read(stream, size)
+
+    def tail(self, url: str, size: int) -> bytes:
+        files, path = self._at(url)
+        stream = files.open(path)
+        stream.seek(max(files.getFileStatus(path).getLen() - size, 0))
+        return self._read(stream, size)
+
+    def exists(self, url: str) -> bool:
+        files, path = self._at(url)
+        return bool(files.exists(path))
+
+    def is_file(self, url: str) -> bool:
+        files, path = self._at(url)
+        return self.exists(url) and bool(files.getFileStatus(path).isFile())
+
+    def write(self, url: str, content: bytes) -> None:
+        files, path = self._at(url)
+        stream = files.create(path)
+        stream.write(content)
+        stream.close()
+
+    def delete(self, url: str) -> None:
+        files, path = self._at(url)
+        files.delete(path, True)
+
+    def rename(self, old: str, new: str) -> None:
+        files, path = self._at(old)
+        if not files.rename(path, self._hadoop.fs.Path(new)):
+            raise OSError(f"cannot write {new}")
+
+    def _at(self, url: str) -> tuple[Any, Any]:
+        path = self._hadoop.fs.Path(url)
+        return path.getFileSystem(self._configuration), path
+
+    def _read(self, stream: Any, size: int) -> bytes:
+        try:
+            return bytes(stream.readNBytes(size))
+        finally:
+            stream.close()
+
+    def _below(self, files: Any, status: Any, root: PurePosixPath) -> Iterator[InputFile]:
+        url = str(status.getPath().toString())
+        relative = PurePosixPath(url).relative_to(root)
+        if is_hidden(relative):
+            return
+        if status.isFile():
+            yield InputFile(url, status.getLen(), relative)
+            return
+        inside = list(files.listStatus(status.getPath()))
+        refuse_logged_table(url, [one.getPath().getName() for one in inside if one.isDirectory()])
+        for one in inside:
+            yield from self._below(files, one, root)
+
+
+def escaped(url: str) -> str:
+    """Spark takes any path for a glob."""
+    return _GLOB.sub(r"\\\g<0>", url)
+
+
+def plain_url(encoded: str) -> str:
+    """A URL as Spark reports it, in the form of `InputFile.url`."""
+    parts = urlsplit(encoded)
+    return f"{parts.scheme}:{'//' * bool(parts.netloc)}{parts.netloc}{unquote(parts.path)}"
+
+
+def real_place(url: str) -> PurePosixPath | Path:
+    """For comparing: on this machine, links are followed."""
+    return (
+        Path(url.removeprefix("file:")).resolve() if url.startswith("file:") else PurePosixPath(url)
+    )
