@@ -4,12 +4,14 @@ import csv
 import io
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from mac_cli import InputError
 from mac_cli.reading.numerals import MARKS, parse, plain_numbers
-from mac_cli.reading.text import decoding
+from mac_cli.reading.text import decoding, delimited
 from mac_cli.reading.text.blocks import split_records, split_regular
+from mac_cli.reading.text.grid import read_grid
 from mac_cli.reading.text.layout import Layout
 from mac_cli.reading.text.records import Dialect
 from tests.reading.saved import NAMES, X, bare, noticed, read, rows
@@ -136,9 +138,35 @@ def test_both_splitters_agree_with_the_csv_module():
     assert 200 < regular < 400
 
 
-def test_the_quick_numbers_are_those_of_the_careful_parser():
-    import pyarrow as pa
+@pytest.mark.parametrize("separator", [",", ";", " "])
+def test_small_blocks_give_what_one_block_gives(separator, monkeypatch):
+    """Only later blocks take the quickest way, so this holds it against the others."""
+    grids = []
+    monkeypatch.setattr(delimited, "read_grid", lambda *a: grids.append(read_grid(*a)) or grids[-1])
 
+    def outcome(content, size):
+        monkeypatch.setattr(decoding, "BLOCK_BYTES", size)
+        try:
+            points, said = noticed(content, missing="drop")
+        except InputError as error:
+            return str(error)
+        return points.ids, points.features.tolist(), sorted(said.splitlines())
+
+    oddities = ["", "NA", "007", "1.000", "1,000", "2.5", "1e3", "-0", "+4", "x", " 5", '"6"', "#"]
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        mark = rng.choice([".", ","]) if separator != "," else "."
+        table = [[f"r{n}", str(rng.integers(-200, 200)), f"{n}{mark}25"] for n in range(120)]
+        table[rng.integers(60, 120)][rng.integers(3)] = rng.choice(oddities)
+        table.insert(
+            rng.integers(60, 120), [["", "", ""], [], ["id", "n", "x"], table[0]][seed % 4]
+        )
+        content = "".join(separator.join(cells) + "\n" for cells in [["id", "n", "x"], *table])
+        assert outcome(content, 100) == outcome(content, 2**22), seed
+    assert sum(grid is not None for grid in grids) > 1000
+
+
+def test_the_quick_numbers_are_those_of_the_careful_parser():
     rng, accepted = np.random.default_rng(0), 0
     pieces = ["1", "0", "25", "123", ".", ",", "-", "+", "e", " ", "nan", "inf", "(", ")", "x"]
     for _ in range(3000):

@@ -85,7 +85,7 @@ def split_records(block: bytes, layout: Layout) -> Batch:
 def split_regular(block: bytes, layout: Layout) -> Batch | None:
     """None unless each line is a record of the same width, with nothing odd but empty rows."""
     separator, has_quotes = layout.dialect.separator, b'"' in block
-    if not separator.isascii() or _needs_care(block, layout):
+    if not separator.isascii() or needs_care(block, layout):
         return None
     if separator == SPACES and not has_quotes:
         block = _with_single_spaces(block)
@@ -149,7 +149,7 @@ def _oddity(record: Record, layout: Layout) -> Oddity | None:
     return Oddity.MARKED if record.is_marked else None
 
 
-def _needs_care(block: bytes, layout: Layout) -> bool:
+def needs_care(block: bytes, layout: Layout) -> bool:
     if layout.dialect.has_brackets:
         return True
     has_marks = any(mark in block for mark in (b"#", b"%", b"/", b"`"))  # far quicker to rule out

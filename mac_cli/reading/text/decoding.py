@@ -36,7 +36,7 @@ class Text:
         start = b""  # of a line that goes on in the next chunk
         for chunk in self._chunks(size or BLOCK_BYTES):
             if end := chunk.rfind(b"\n") + 1 or chunk.rstrip(b"\r").rfind(b"\r") + 1:
-                yield self._clean(start + memoryview(chunk)[:end])
+                yield self._clean(start + chunk[:end])
                 start = b""
             start += chunk[end:]
         if start := start.rstrip(b"\x1a\x00"):
@@ -52,8 +52,10 @@ class Text:
     def _chunks(self, size: int) -> Iterator[bytes]:
         decoder, position = codecs.getincrementaldecoder(self.encoding)(), 0
         while position < self.size:
+            self._file.seek(min(position + size, self.size))
+            rest = len(self._file.readline(2**16))  # so that most chunks are blocks as they are
             self._file.seek(position)
-            if not (chunk := self._file.read(min(size, self.size - position))):
+            if not (chunk := self._file.read(min(size + rest, self.size - position))):
                 break
             position += len(chunk)
             if self.encoding != "utf-8":

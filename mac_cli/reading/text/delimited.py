@@ -19,6 +19,7 @@ from mac_cli.reading.table import Column, Declared, Table
 from mac_cli.reading.text import decoding
 from mac_cli.reading.text.blocks import Batch, Oddity, split_block, whole_records
 from mac_cli.reading.text.decoding import Text
+from mac_cli.reading.text.grid import read_grid
 from mac_cli.reading.text.layout import Layout, find_layout
 from mac_cli.reading.text.records import COMMENT_MARKS
 
@@ -55,7 +56,10 @@ def table_of_text(text: Text, layout: Layout) -> Table:
     kept: dict[int, list[Cells]] = {}  # the columns that are text from their first row
 
     def convert(block: bytes) -> tuple[int, _Converted]:
-        return len(block), _converted(split_block(block, layout), spellings)
+        known = list(spellings)  # as far as the blocks before have been taken in
+        if values.count > 0 and (grid := read_grid(block, layout, known)):
+            return len(block), _Converted(*grid, known)
+        return len(block), _converted(split_block(block, layout), known)
 
     for size, (batch, numbers, found) in thread_stream(convert, _blocks(text, layout)):
         for column, (before, now) in enumerate(zip(spellings, found, strict=True)):
