@@ -33,6 +33,7 @@ figures-as-written: $(VENV)/.has-mac
 
 speed: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.reading
 
 quality: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.quality

@@ -1,13 +1,14 @@
 """Reading a large CSV file, beside pandas: `python -m benchmarks.reading`."""
 
 import tempfile
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs
-from benchmarks.harness import Table, compared, measure, run_chosen
+from benchmarks.harness import Measured, Table, compared, measure, run_chosen
 
-ROWS, REPEATS = 1_000_000, 7
+ROWS, TURNS = 1_000_000, 5
 
 
 def ours(path: str) -> tuple[int, int]:
@@ -20,6 +21,12 @@ def pandas(path: str, **dialect: str) -> tuple[int, int]:
     import pandas as pd
 
     return pd.read_csv(path, **dialect).shape
+
+
+def in_turns(jobs: Sequence[Callable[[str], object]], path: Path) -> list[Measured]:
+    """The jobs are short, so a machine's changing load would favour whichever ran first."""
+    turns = [[measure(job, partial(str, path), warm_up=0) for job in jobs] for _ in range(TURNS)]
+    return [sorted(runs)[TURNS // 2] for runs in zip(*turns, strict=True)]
 
 
 def reading() -> None:
@@ -40,10 +47,7 @@ def reading() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "table.csv")
                 saved.to_csv(path, index=False, **dialect)
-                mine, peer = (
-                    measure(job, partial(str, path), REPEATS, warm_up=0)
-                    for job in (ours, partial(pandas, **dialect))
-                )
+                mine, peer = in_turns([ours, partial(pandas, **dialect)], path)
                 assert (mine.result, peer.result) == (frame.shape, saved.shape)
                 plain = plain or mine.seconds
                 size = path.stat().st_size / 2**20

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -17,21 +18,27 @@ def write_file(path: Path, content: Content) -> None:
     write_files(path.parent, {path.name: content})
 
 
-def write_files(folder: Path, files: Mapping[str, Content | None]) -> None:
-    """Write them all under hidden names, and only then put each in place. None removes a file."""
+def write_files(
+    folder: Path, files: Mapping[str, Content], claim: Callable[[], Iterable[str]] = tuple
+) -> None:
+    """Write them all under hidden names, and only then put each in place, the last one last.
+
+    Just before that `claim` may still refuse. It gives the names of older files to remove.
+    """
     token = secrets.token_hex(4)
     drafts = {name: folder / f".{name}.{token}.part" for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            if content is not None:
-                _write(drafts[name], content)
-        with _locked(folder):
-            for name, content in files.items():
-                if content is None:
-                    (folder / name).unlink(missing_ok=True)
+            _write(drafts[name], content)
+        with locked(folder):
+            for stale in (folder / name for name in claim() if name not in files):
+                if stale.is_dir() and not stale.is_symlink():
+                    shutil.rmtree(stale)
                 else:
-                    drafts[name].replace(folder / name)
+                    stale.unlink(missing_ok=True)
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
     except OSError as error:
         raise MacError(f"cannot write to {folder}: {error.strerror or error}") from error
     finally:
@@ -50,10 +57,14 @@ def check_writable(folder: Path) -> None:
 
 
 def refuse_overwriting(source: str | Path, written: Iterable[Path]) -> None:
+    """Nor may anything be written into an input that is a folder, or it would be read next time."""
     read = Path(source).resolve()
-    for path in written:
-        if read.exists() and read.is_relative_to(path.resolve()):
+    for path in written if read.exists() else ():
+        is_alias = path.exists() and path.samefile(read)  # in another case, perhaps
+        if is_alias or read.is_relative_to(path.resolve()):
             raise InputError(f"writing {path} would overwrite the input: choose another place")
+        if path.resolve().is_relative_to(read):
+            raise InputError(f"{path} lies inside the input, {source}: choose another place")
 
 
 def _write(path: Path, content: Content) -> None:
@@ -67,9 +78,9 @@ def _write(path: Path, content: Content) -> None:
 
 
 @contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     """Two runs that end together must not leave some files of each."""
-    if sys.platform == "win32":
+    if sys.platform == "win32" or not os.access(folder, os.R_OK):
         yield
         return
     import fcntl

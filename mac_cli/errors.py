@@ -1,6 +1,10 @@
 """The project's errors, and its way to tell the user something without stopping."""
 
+import contextlib
+import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 
 class MacError(Exception):
@@ -19,5 +23,28 @@ class Notice(UserWarning):
     """The input was accepted, but read in a way that the user should know about."""
 
 
+# How a message's command-line options read to the caller.
+_wording: ContextVar[Callable[[str], str]] = ContextVar("wording", default=str)
+
+
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
+    """The warning points at the caller's own line, so that each call site hears it."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("mac_cli", "contextlib")
+    ):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(_wording.get()(message), Notice, stacklevel=depth)
+
+
+@contextlib.contextmanager
+def reworded(reword: Callable[[str], str]) -> Iterator[None]:
+    """For the notices and the input errors of this block."""
+    token = _wording.set(reword)
+    try:
+        yield
+    except InputError as error:
+        error.args = (reword(str(error)),)
+        raise
+    finally:
+        _wording.reset(token)

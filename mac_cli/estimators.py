@@ -9,7 +9,7 @@ from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mac_cli import inputs
-from mac_cli.arrays import Ints
+from mac_cli.arrays import Floats, Ints
 from mac_cli.clustering.engines import Engine
 from mac_cli.clustering.run import cluster
 from mac_cli.clustering.split import group_count, split_equally
@@ -58,9 +58,13 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def _validated(self, X: Any, reset: bool) -> Any:
         floats = [np.float64, np.float32]
-        return validate_data(self, X, reset=reset, accept_sparse="csr", dtype=floats)
+        return validate_data(
+            self, inputs.unmasked(X), reset=reset, accept_sparse="csr", dtype=floats
+        )
 
     def _read(self, X: Any) -> tuple[Data, bool]:
+        for fitted in [name for name in vars(self) if name.endswith("_") and name[0] != "_"]:
+            delattr(self, fitted)
         if inputs.is_networkx(X):
             self.n_features_in_ = len(X)
         else:
@@ -112,6 +116,8 @@ class MatchingAffinityClustering(_Clustering):
         The tree in SciPy's format.
     children_ : ndarray of shape (n - 1, 2)
         The two nodes of each merge, as in `sklearn.cluster.AgglomerativeClustering`.
+    distances_ : ndarray of shape (n - 1,)
+        Each merge's height in `linkage_`, which scikit-learn's dendrogram recipe draws.
     merge_weights_ : ndarray of shape (n - 1,)
         The mean distance or similarity across each merge. These need not be monotone.
     cluster_centers_ : array of shape (n_clusters, features)
@@ -150,6 +156,11 @@ class MatchingAffinityClustering(_Clustering):
         self.epsilon = epsilon
         self.random_state = random_state
         self.n_jobs = n_jobs
+
+    @property
+    def distances_(self) -> Floats:
+        """Derived, so that estimators that were pickled without it have it too."""
+        return self.linkage_[:, 2]
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Build the tree of X and cut it. `y` is ignored."""

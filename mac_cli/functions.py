@@ -6,10 +6,9 @@ from mac_cli import inputs, names
 from mac_cli.arrays import Floats, Ints
 from mac_cli.clustering.engines import Engine
 from mac_cli.clustering.method import Method, mac_for
+from mac_cli.clustering.pair import pair_rows
 from mac_cli.clustering.run import cluster
 from mac_cli.errors import InputError
-from mac_cli.matching.result import match_rows
-from mac_cli.progress import silent
 
 
 def linkage(
@@ -94,9 +93,9 @@ def match(
     inputs.check_whole("edges", edges or 0)
     with inputs.called_from_python(n_jobs):
         data, is_similarity = inputs.data_of(X, metric, weights, non_edge)
-        chosen = Engine(engine, epsilon, inputs.seed_of(random_state)).chosen_for(data)
+        asked = Engine(engine, epsilon, inputs.seed_of(random_state))
         count = None if edges is None else int(edges)
-        return match_rows(chosen.graph(data, is_similarity), count, chosen.match, silent).pairs
+        return pair_rows(data, is_similarity, count, asked).matching.pairs
 
 
 def mac_method(

@@ -11,12 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from mac_cli import names
-from mac_cli.errors import InputError
+from mac_cli.errors import InputError, notify, reworded
 from mac_cli.parallel import job_count, using_jobs
 from mac_cli.reading.arrays import read_array, read_sparse
 from mac_cli.reading.edges import edges_of_network
 from mac_cli.reading.formats.networks import network_of
-from mac_cli.reading.model import Data, ReadOptions
+from mac_cli.reading.matrix import is_symmetric
+from mac_cli.reading.model import Data, Points, ReadOptions
 from mac_cli.reading.naming import WEIGHTS
 
 METRICS = (*names.METRICS, "euclidean", "precomputed")
@@ -31,19 +32,27 @@ def data_of(X: Any, metric: str, weights: str, non_edge: float | None) -> tuple[
     is_graph = metric == "precomputed"
     is_similarity = weights == "similarity" if is_graph else metric == "cosine"
     options = ReadOptions("matrix" if is_graph else "points", weights, non_edge)
+    data = _read(X, options)
+    if isinstance(data, Points):
+        _question_features(data, weights, non_edge)
+    return data, is_similarity
+
+
+def _read(X: Any, options: ReadOptions) -> Data:
+    is_graph = options.kind == "matrix"
     if is_networkx(X):
         if not is_graph or len(X) == 0:
             raise InputError('a NetworkX graph needs metric="precomputed", and at least 1 node')
-        return edges_of_network(network_of(X, "X", WEIGHTS), options), is_similarity
+        return edges_of_network(network_of(X, "X", WEIGHTS), options)
     if sparse.issparse(X):
-        return read_sparse(X, "X", options), is_similarity
+        return read_sparse(X, "X", options)
     array = _numbers(X)
     if array.ndim == 1 and not is_graph:
         raise InputError(
             'X has one dimension: give X[:, None] for one feature, or metric="precomputed" for '
             "condensed distances"
         )
-    return read_array(array, "X", options), is_similarity
+    return read_array(array, "X", options)
 
 
 def is_networkx(X: object) -> bool:
@@ -80,21 +89,49 @@ def seed_of(random_state: Any) -> int:
 
 @contextlib.contextmanager
 def called_from_python(n_jobs: int | None) -> Iterator[None]:
-    """Use these cores, and have errors name parameters rather than command-line options."""
+    """Use these cores, and have messages name parameters rather than command-line options."""
     check_whole("n_jobs", n_jobs or 0)
-    try:
-        with using_jobs(max(job_count() + 1 + n_jobs, 1) if n_jobs and n_jobs < 0 else n_jobs):
-            yield
-    except InputError as error:
-        message = re.sub(r"(: give|, and) --missing.*", "", str(error))
-        message = re.sub(r"--(engine|weights) (\w+)", r'\1="\2"', message)
-        error.args = (re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge")),)
-        raise
+    jobs = max(job_count() + 1 + n_jobs, 1) if n_jobs and n_jobs < 0 else n_jobs
+    with using_jobs(jobs), reworded(_for_python):
+        yield
+
+
+def unmasked(X: Any) -> Any:
+    """A masked cell is a gap. NumPy and scikit-learn would use the value under the mask."""
+    rows = X if isinstance(X, list | tuple) else ()
+    if np.ma.isMaskedArray(X) or any(map(np.ma.isMaskedArray, rows)):
+        return np.ma.filled(np.ma.asarray(X).astype(float), np.nan)
+    return X
+
+
+def _for_python(message: str) -> str:
+    message = re.sub(r"(: give|, and) --missing.*", "", message)
+    message = message.replace("give --standardize", "standardize them, as StandardScaler does")
+    message = re.sub(r"--(engine|weights|metric) (\w+)", r'\1="\2"', message)
+    return re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge"))
+
+
+def _question_features(data: Points, weights: str, non_edge: float | None) -> None:
+    """The command line refuses these. Here they have always been accepted."""
+    if weights == "similarity" or non_edge is not None:
+        given = 'weights="similarity"' if weights == "similarity" else "non_edge"
+        notify(f'{given} has no effect without metric="precomputed", so X is taken as features')
+    elif data.size > 2 and _is_symmetric(data.features):
+        notify(
+            'X is square and symmetric, but taken as features: a graph needs metric="precomputed"'
+        )
+
+
+def _is_symmetric(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return is_symmetric(values) and bool(np.ptp(values) > 0)
+    rows, columns = values.shape
+    return bool(rows == columns and values.nnz > 0 and (values != values.T).nnz == 0)
 
 
 def _numbers(X: Any) -> Any:
-    array = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else np.asarray(X)
     try:
+        array = np.asarray(unmasked(X))
         return array.astype(np.float64) if array.dtype == object else array
     except (ValueError, TypeError) as error:
         raise InputError(f"X must hold only numbers: {error}") from error

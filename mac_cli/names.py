@@ -5,7 +5,7 @@ FORMAT = 1  # of summaries and run folders
 # Of a run folder, besides summary.json.
 # Only the tree's are read back: people open and save labels.csv.
 TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
-LOCAL_FILES = (*TREE_FILES, "labels.csv", "report.png")
+FLAT_FILES = ("labels.csv", "report.png")
 SPARK_FILES = ("merges.parquet", "labels.parquet")
 
 MACS = ("max-mac", "min-mac")

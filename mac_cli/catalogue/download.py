@@ -1,5 +1,6 @@
 """Fetching the named data sets. Nothing is kept unless it has its pinned hash."""
 
+import email.utils
 import hashlib
 import http.client
 import io
@@ -9,6 +10,7 @@ import urllib.error
 import urllib.request
 import zipfile
 import zlib
+from datetime import UTC
 from pathlib import Path, PurePosixPath
 
 from mac_cli.atomic import write_file
@@ -22,6 +24,7 @@ SINGLE_FILES = "https://archive.ics.uci.edu/ml/machine-learning-databases"
 SILENCE_SECONDS = 15.0
 TOTAL_SECONDS = 120.0
 RETRY_WAITS = (0.5, 1.5)
+LONGEST_WAIT = 30.0  # a source that asks for more is given up, not asked sooner
 SIZE_LIMIT = 64 * 2**20  # the largest archive is a few megabytes
 
 
@@ -30,9 +33,9 @@ class DownloadError(MacError):
 
 
 class _SourceError(Exception):
-    def __init__(self, reason: str, may_pass: bool = True) -> None:
+    def __init__(self, reason: str, may_pass: bool = True, wait: float = 0) -> None:
         super().__init__(reason)
-        self.may_pass = may_pass
+        self.may_pass, self.wait = may_pass, wait
 
 
 def fetch(entry: Entry, mirror: str | None = None, progress: Progress = silent) -> list[Path]:
@@ -83,7 +86,9 @@ def _fetch_with_retries(source: str, wanted: dict[str, str], progress: Progress)
         except _SourceError as error:
             if wait is None or not error.may_pass or not _is_remote(source):
                 raise
-            time.sleep(wait)
+            if error.wait:
+                notify(f"{source} is busy: waiting {error.wait:.0f} s, as it asks")
+            time.sleep(max(wait, error.wait))
 
 
 def _verified(source: str, content: bytes, wanted: dict[str, str]) -> dict[str, bytes]:
@@ -121,10 +126,24 @@ def _read(source: str, progress: Progress) -> bytes:
             return _receive(response, progress)
     except urllib.error.HTTPError as error:
         may_pass = error.code >= 500 or error.code in (408, 429)
-        raise _SourceError(f"HTTP {error.code}", may_pass) from error
+        if (wait := _asked_wait(error.headers.get("Retry-After", ""))) > LONGEST_WAIT:
+            reason = f"HTTP {error.code}, and it asks to come back in {wait:,.0f} s"
+            raise _SourceError(reason, may_pass=False) from error
+        raise _SourceError(f"HTTP {error.code}", may_pass, wait) from error
     except (OSError, ValueError, http.client.HTTPException) as error:
         cause = getattr(error, "reason", error)
         raise _SourceError(getattr(cause, "strerror", None) or str(cause)) from error
+
+
+def _asked_wait(retry_after: str) -> float:
+    """It is a number of seconds, or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    try:
+        date = email.utils.parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return max(date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time(), 0)
 
 
 def _receive(response: http.client.HTTPResponse, progress: Progress) -> bytes:

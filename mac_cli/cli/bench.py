@@ -52,8 +52,9 @@ def bench(
     from mac_cli.atomic import check_writable
     from mac_cli.catalogue.download import DownloadError
     from mac_cli.experiments.config import load_config
+    from mac_cli.experiments.folder import claim_for_bench
     from mac_cli.experiments.plots import plot_results
-    from mac_cli.experiments.results import save_results
+    from mac_cli.experiments.results import save_results, table_name
     from mac_cli.experiments.runner import load_dataset, run_dataset
 
     data, loaded, unreached = "filtered" if filtered else "raw", {}, {}
@@ -71,6 +72,7 @@ def bench(
                 unreached[dataset.name] = error
         if not loaded:
             raise MacError(f"no data set could be reached: {next(iter(unreached.values()))}")
+        claim_for_bench(folder, [table_name(d.name, data) for d in loaded], not no_plot)
 
         click.echo(f"{config.name}, {data} data, {counted(config.repeats, 'repeat')} if random")
         for dataset, points in loaded.items():
@@ -79,10 +81,10 @@ def bench(
             save_results(folder, results)
             click.echo(f"\n{_describe(results)}")
         click.echo()
-        report_files([folder / f"*-{data}.csv", *([] if no_plot else plot_results(folder))])
+        report_files([folder / table_name("*", data), *([] if no_plot else plot_results(folder))])
 
     for name, reason in unreached.items():
-        kept = (folder / f"{name}-{data}.csv").exists()
+        kept = (folder / table_name(name, data)).exists()
         saved = "its saved results stay as they are" if kept else "it has no saved results"
         click.echo(f"mac: {name} was NOT RERUN, and {saved}: {reason}", err=True)
 

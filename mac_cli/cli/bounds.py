@@ -17,9 +17,11 @@ def bounds(out: Path | None, no_plot: bool, jobs: int | None, quiet: bool) -> No
     """Measure the paper's theorems on the graphs in its proofs."""
     from mac_cli.atomic import check_writable
     from mac_cli.experiments.bounds import measure_bounds, plot_bounds, save_bounds
+    from mac_cli.experiments.folder import claim_for_bounds
 
     folder = out or Path("results", "bounds")
     check_writable(folder)
+    claim_for_bounds(folder)
     with console(quiet, jobs) as shown, shown.bar("bounds") as progress, stops_at_once():
         measured = measure_bounds(progress)
     rows = [[m.family, m.claimed_limit, f"{m.n:,}", f"{m.ratio:.4f}"] for m in measured]

@@ -73,14 +73,14 @@ def console(quiet: bool, jobs: int | None = None) -> Iterator[Console]:
 def stops_at_once() -> Iterator[None]:
     """Let Ctrl-C end the process even inside SciPy or the compiler. Nothing may be written."""
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if not is_main or not callable(handler := signal.getsignal(signal.SIGINT)):
         yield
         return
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, handler)
 
 
 def report_files(paths: Sequence[Path]) -> None:

@@ -6,7 +6,7 @@ import click
 
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted
-from mac_cli.cli.saving import save
+from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_sizes
 
 
@@ -31,7 +31,6 @@ def cut(
 
     DIR is a folder that mac run --out wrote.
     """
-    from mac_cli.atomic import check_writable
     from mac_cli.output.run_folder import labels_csv, load_run
     from mac_cli.output.text import to_json
     from mac_cli.tree import cuts
@@ -39,7 +38,7 @@ def cut(
 
     options.require_one({"-k": k, "--max-size": max_size, "--level": level})
     if out:
-        check_writable(out)
+        check_out(out, has_tree=True)
     with console(quiet) as shown:
         summary, rows, tree = load_run(folder)
         if max_size is not None:

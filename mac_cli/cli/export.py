@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from mac_cli.cli.options import Choice
-from mac_cli.cli.saving import run_files
+from mac_cli.cli.options import Choice, LocalPath
 
 
 @click.command()
@@ -15,7 +14,7 @@ from mac_cli.cli.saving import run_files
     "-o",
     "--out",
     "path",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=LocalPath(dir_okay=False),
     help="[default: standard output]",
 )
 def export(folder: Path, kind: str, path: Path | None) -> None:
@@ -25,14 +24,15 @@ def export(folder: Path, kind: str, path: Path | None) -> None:
     """
     from mac_cli.atomic import check_writable, refuse_overwriting, write_file
     from mac_cli.output.export import to_graphml, to_newick
+    from mac_cli.output.ownership import earlier_run
     from mac_cli.output.run_folder import load_run
 
     _, rows, tree = load_run(folder)
     content = (to_newick if kind == "newick" else to_graphml)(tree, rows.ids)
     if path:
         check_writable(path.parent)
-        for kept in run_files(folder):
-            refuse_overwriting(kept, [path])
+        for kept in earlier_run(folder):
+            refuse_overwriting(folder / kept, [path])
         write_file(path, content)
     else:
         click.echo(content, nl=False)

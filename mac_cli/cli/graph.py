@@ -11,6 +11,7 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
 from mac_cli.cli.reading import read
+from mac_cli.cli.saving import spare_input
 
 if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     "-o",
     "--out",
     "path",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=options.LocalPath(dir_okay=False),
     required=True,
     help="A .npy matrix, a .csv edge list, or .graphml.",
 )
@@ -43,18 +44,19 @@ def graph(
     read_options: ReadOptions,
 ) -> None:
     """Write the cosine or L2 graph of DATA."""
-    from mac_cli.atomic import check_writable, refuse_overwriting
+    from mac_cli.atomic import check_writable
     from mac_cli.clustering.engines import check_all_pairs
-    from mac_cli.clustering.method import stated_direction
+    from mac_cli.clustering.method import default_metric, stated_direction
     from mac_cli.graphs.build import graph_of
     from mac_cli.graphs.nearest import neighbor_pairs
     from mac_cli.output.graph_file import GraphFile, check_graph_file
     from mac_cli.reading.model import EdgeList
 
     check_writable(path.parent)
-    refuse_overwriting(source, [path])
+    spare_input(source, path.parent, [path.name])
     with console(quiet, jobs) as shown:
         data = read(source, read_options, shown)
+        metric = default_metric(data, metric, ())
         check_graph_file(path, data.size, neighbors)
         with stops_at_once(), shown.bar("neighbours") as progress:
             built = graph_of(data, stated_direction(data, metric) is not False)

@@ -1,64 +1,60 @@
-"""The `mac` command, and the one place where an error becomes a line and an exit status."""
+"""The `mac` command. It imports next to nothing before it can answer Ctrl-C."""
 
-import io
+from __future__ import annotations
+
 import os
+import signal
 import sys
-from collections.abc import Sequence
-from typing import NoReturn
 
-import click
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import NoReturn
 
-from mac_cli.cli.bench import bench
-from mac_cli.cli.bounds import bounds
-from mac_cli.cli.cut import cut
-from mac_cli.cli.download import download
-from mac_cli.cli.export import export
-from mac_cli.cli.graph import graph
-from mac_cli.cli.match import match
-from mac_cli.cli.plot import plot
-from mac_cli.cli.run import run
-from mac_cli.cli.split import split
-from mac_cli.errors import InputError, MacError
-
-
-@click.group(
-    commands=[run, split, match, cut, export, graph, download, bench, plot, bounds],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    invoke_without_command=True,
-)
-@click.version_option(package_name="mac-cli", prog_name="mac")
-@click.pass_context
-def mac(context: click.Context) -> None:
-    """Balanced hierarchical clustering by optimal matchings.
-
-    Start with `mac run`, which clusters Iris, or `mac run FILE` for your own table.
-    """
-    if context.invoked_subcommand is None:
-        click.echo(context.get_help())
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # an id may not fit the terminal's encoding
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """Without arguments it is the whole process, and takes them from the command line."""
+    pressed: list[bool] = []
     try:
-        status = mac.main(arguments, prog_name="mac", standalone_mode=False)
-        sys.stdout.flush()
-    except click.ClickException as error:
-        _fail(error.format_message(), error.exit_code)
-    except MacError as error:
-        _fail(str(error), 2 if isinstance(error, InputError) else 1)
-    except (click.Abort, KeyboardInterrupt):
-        _fail("interrupted", 130)
-    except MemoryError:
-        _fail("out of memory", 1)
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the flush at exit fails once more
-        if isinstance(error, BrokenPipeError):
-            sys.exit(1)
-        _fail(str(error), 1)
-    sys.exit(status or 0)
+        if arguments is None:
+            _watch_for_ctrl_c(pressed)
+        from mac_cli.cli.commands import run_command
+
+        run_command(arguments)
+    except BaseException as error:
+        # An import that is interrupted may raise an error of its own instead.
+        if not pressed and not isinstance(error, KeyboardInterrupt):
+            raise
+        print("mac: error: interrupted", file=sys.stderr)
+        sys.exit(_INTERRUPTED)
 
 
-def _fail(message: str, status: int) -> NoReturn:
-    click.echo(f"mac: error: {' '.join(message.split())}", err=True)
-    sys.exit(status)
+def __getattr__(name: str) -> object:
+    """`mac`, the group of commands."""
+    if name != "mac":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from mac_cli.cli.commands import mac
+
+    return mac
+
+
+def _watch_for_ctrl_c(pressed: list[bool]) -> None:
+    def interrupt(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    def on_ignored(ignored: sys.UnraisableHookArgs) -> None:
+        """Python would print a traceback and go on, as in a callback of the import system."""
+        if pressed:
+            os.write(2, b"mac: error: interrupted\n")
+            os._exit(_INTERRUPTED)
+        sys.__unraisablehook__(ignored)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        try:
+            signal.signal(signal.SIGINT, interrupt)
+        except ValueError:  # not the main thread
+            return
+        sys.unraisablehook = on_ignored

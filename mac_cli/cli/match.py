@@ -57,28 +57,37 @@ def match(
 ) -> None:
     """Find the best pairs, and print them as CSV, best first."""
     from mac_cli.clustering.engines import Engine
-    from mac_cli.clustering.method import Method, choose_methods
+    from mac_cli.clustering.method import Method, choose_methods, default_metric
+    from mac_cli.clustering.pair import pair_rows
     from mac_cli.matching.dummies import matching_by_dummies
-    from mac_cli.matching.result import match_rows
     from mac_cli.output.text import as_text, to_csv, to_json
     from mac_cli.reading.account import what_was_read
 
-    with console(quiet, jobs) as shown, shown.bar("matching") as progress:
-        data = read(source, read_options, shown)
-        (chosen,) = choose_methods(data, [algorithm] if algorithm else [], metric, Method(), None)
-        used = Engine(engine, epsilon, seed).chosen_for(data)
-        matcher = matching_by_dummies if method == "dummies" else used.match
-        with stops_at_once():
-            found = match_rows(used.graph(data, chosen.is_similarity), edges, matcher, progress)
+    with console(quiet, jobs) as shown:
+        data, algorithms = read(source, read_options, shown), [algorithm] if algorithm else []
+        metric = default_metric(data, metric, algorithms)
+        (chosen,) = choose_methods(data, algorithms, metric, Method(), None)
+        asked = Engine(engine, epsilon, seed)
+        matcher = matching_by_dummies if method == "dummies" else None
+        with stops_at_once(), shown.bar("matching") as progress:
+            found, left, used = pair_rows(
+                data, chosen.is_similarity, edges, asked, matcher, progress
+            )
 
     pairs = [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()]
-    weight = sum(found.weights.tolist(), 0.0)
+    unmatched, weight = [data.ids[row] for row in left.tolist()], sum(found.weights.tolist(), 0.0)
     if as_json:
         how = {"certified": found.certified, "loss": found.loss, "engine": used.name}
-        click.echo(to_json({"weight": weight, **how, "pairs": pairs, "read": what_was_read(data)}))
+        rows = {"pairs": pairs, "unmatched": unmatched}
+        click.echo(to_json({"weight": weight, **how, **rows, "read": what_was_read(data)}))
         return
     direction = "similarity" if chosen.is_similarity else "distance"
-    rows = [(*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)]
-    click.echo(to_csv([("source", "target", direction), *rows]), nl=False)
+    lines = [
+        (*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)
+    ]
+    click.echo(to_csv([("source", "target", direction), *lines]), nl=False)
     proof = f"{describe_proof(found.certified, found.loss)} ({used.name} engine)"
     shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {weight:.9g}, {proof}")
+    if unmatched:  # by the ids that the pairs go by
+        more = f" and {len(unmatched) - 10:,} more, which --json lists" * (len(unmatched) > 10)
+        shown.notice(f"left over: {', '.join(map(repr, unmatched[:10]))}{more}")

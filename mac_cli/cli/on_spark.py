@@ -35,4 +35,5 @@ def summary_from_spark(
             raise InputError("a cluster needs --out DIR, at a path that every executor can reach")
         with explained_failures(), shown.bar("spark") as progress:
             table = read_table(spark, source, options)
-            return run_on_spark(table, Request(out=out or unkept, on_read=say, **request), progress)
+            whole = Request(out=out or unkept, suits_metric_to_data=True, on_read=say, **request)
+            return run_on_spark(table, whole, progress)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import click
 
 from mac_cli import names
+from mac_cli.locations import is_url
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -20,6 +21,22 @@ class Choice(click.Choice[str]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         return super().convert("l2" if str(value).lower() == "euclidean" else value, param, ctx)
+
+
+class LocalPath(click.Path):
+    """A place to write to. As a path, s3a://bucket would be a folder called s3a: here."""
+
+    def __init__(self, dir_okay: bool = True) -> None:
+        super().__init__(dir_okay=dir_okay, path_type=Path)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        refuse_url(str(value))
+        return super().convert(value, param, ctx)
+
+
+def refuse_url(out: str) -> None:
+    if is_url(out):
+        raise click.UsageError(f"--out {out} is a URL, which only mac run --engine spark can write")
 
 
 _READING: dict[str, dict[str, Any]] = {
@@ -85,7 +102,7 @@ def require_one(given: dict[str, object]) -> None:
 
 
 def out(purpose: str) -> Callable[[Command], Command]:
-    return click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help=purpose)
+    return click.option("--out", type=LocalPath(), metavar="DIR", help=purpose)
 
 
 SEEDS = click.IntRange(0, 2**32 - 1)

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from mac_cli import names
+from mac_cli.atomic import check_writable
 from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import summary_from_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
-from mac_cli.cli.saving import check_out, save
+from mac_cli.cli.saving import check_out, save, spare_input
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
+from mac_cli.locations import is_url
+from mac_cli.output.ownership import earlier_run
 
 if TYPE_CHECKING:
     from mac_cli.clustering.method import Method
@@ -77,14 +81,18 @@ def run(
 
     DATA is a file, - for standard input, or the name of a data set. The default is iris.
     """
-    from mac_cli.clustering.method import Method, choose_methods
+    from mac_cli.clustering.method import Method, choose_methods, default_metric
     from mac_cli.output.text import to_json
 
     is_spark = shared["engine"] == "spark"
     if master and not is_spark:
         raise click.UsageError("--master is for --engine spark")
-    if out and "://" not in out:
-        check_out(Path(out), source)
+    is_several = len(set(algorithms)) > 1 or "all" in algorithms
+    if out and not is_spark:
+        options.refuse_url(out)
+        _check_folders(Path(out), algorithms, is_several, source)
+    elif out and not is_url(out):
+        check_writable(Path(out))
     with console(quiet, jobs) as shown:
         if is_spark:
             request = {"algorithms": algorithms, "metric": metric, "k": k}
@@ -96,11 +104,11 @@ def run(
             ]
         else:
             data = read(source, read_options, shown)
+            metric = default_metric(data, metric, algorithms)
             methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
             k = _default_k(data, shown) if k is None else k
             summaries = _run_each(data, methods, k, out, "all" in algorithms, shown)
 
-    is_several = len(summaries) > 1 or "all" in algorithms
     if as_json:
         click.echo(to_json(summaries if is_several else summaries[0]))
         return
@@ -110,9 +118,20 @@ def run(
             click.echo(f"\n{summary['algorithm']}\n{describe_each_level(summary)}")
 
 
+def _check_folders(out: Path, algorithms: Sequence[str], is_several: bool, source: str) -> None:
+    if not is_several:
+        check_out(out, has_tree="kmeans" not in algorithms, source=source)
+        return
+    spare_input(source, out, earlier_run(out))
+    for algorithm in names.ALGORITHMS if "all" in algorithms else algorithms:
+        check_out(out / algorithm, has_tree=algorithm != "kmeans", source=source)
+
+
 def _run_each(
     data: Data, methods: list[Method], k: int, out: str | None, may_skip: bool, shown: Console
 ) -> list[dict[str, Any]]:
+    from mac_cli.output.run_folder import remove_run
+
     summaries = []
     for method in methods:
         folder = Path(out, method.algorithm if len(methods) > 1 else "") if out else None
@@ -122,6 +141,12 @@ def _run_each(
             if not may_skip:
                 raise
             shown.notice(f"skipped {method.algorithm}: {error}")
+        if out and len(methods) > 1 and summaries:
+            remove_run(Path(out))
+    written = {summary["algorithm"] for summary in summaries if len(methods) > 1}
+    for name in names.ALGORITHMS if out else ():
+        if name not in written and earlier_run(older := Path(out or "", name)):
+            shown.notice(f"{older} holds an earlier run, which stays as it is")
     return summaries
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mac_cli import names
-from mac_cli.atomic import check_writable, refuse_overwriting
+from mac_cli.atomic import check_writable, locked, refuse_overwriting
 from mac_cli.cli.summaries import Summary, title
+from mac_cli.output.ownership import claim, earlier_run, files_of_run
 
 if TYPE_CHECKING:
     from mac_cli.arrays import Ints
@@ -16,13 +17,20 @@ if TYPE_CHECKING:
     from mac_cli.tree.hierarchy import Hierarchy
 
 
-def run_files(folder: Path) -> list[Path]:
-    return [folder / name for name in ("summary.json", *names.LOCAL_FILES, *names.SPARK_FILES)]
-
-
-def check_out(folder: Path, source: str) -> None:
+def check_out(folder: Path, has_tree: bool, source: str | None = None) -> None:
+    """Before the work starts: nothing but an earlier run's files may be replaced."""
     check_writable(folder)
-    refuse_overwriting(source, run_files(folder))
+    wanted = files_of_run(has_tree)
+    spare_input(source, folder, [*wanted, *earlier_run(folder)])
+    with locked(folder):  # another run may be putting its files in place
+        claim(folder, wanted)
+
+
+def spare_input(source: str | None, folder: Path, files: Sequence[str]) -> None:
+    from mac_cli.catalogue.sources import is_data_set
+
+    if source and source != "-" and not is_data_set(source):
+        refuse_overwriting(source, [folder / name for name in files])
 
 
 def save(

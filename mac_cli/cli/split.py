@@ -51,7 +51,7 @@ def split(
     from mac_cli.output.text import to_json
 
     if out:
-        check_out(out, source)
+        check_out(out, has_tree=False, source=source)
     with console(quiet, jobs) as shown:
         data = read(source, read_options, shown)
         if k is None and max_size is None:

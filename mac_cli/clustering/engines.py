@@ -3,7 +3,7 @@
 import functools
 from dataclasses import dataclass
 
-from mac_cli.errors import InputError, TooLargeError
+from mac_cli.errors import InputError, TooLargeError, notify
 from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
@@ -41,6 +41,19 @@ class Engine:
             instead = "use --engine blocks, without --epsilon" if isinstance(data, Points) else None
             check_all_pairs(graph, "the exact engine", instead)
         return graph
+
+    def note_unproved(self, what: str, asked: str) -> None:
+        """Unless the caller asked for an engine that proves nothing."""
+        if self.name == "exact":
+            notify(
+                f"{what} could not be certified, and may not be the best: a huge penalty or a far "
+                "outlier leaves too few digits for the other weights, so make it smaller"
+            )
+        elif asked == "auto":
+            notify(
+                f"{what} could not be certified: above {AUTO_EXACT_ROWS:,} rows the default is "
+                "near-exact, and a proof needs --engine exact"
+            )
 
     @property
     def match(self) -> Matcher:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mac_cli import names
-from mac_cli.errors import InputError
+from mac_cli.errors import InputError, notify
 from mac_cli.reading.model import Data, Points
 
 
@@ -61,7 +61,9 @@ def stated_direction(data: Data, metric: str | None, algorithms: Sequence[str] =
     if isinstance(data, Points):
         return None if metric is None else metric == "cosine"
     if metric is not None:
-        raise InputError(f"--metric is for points, and {data.name} is a graph: use --weights")
+        raise InputError(
+            f"--metric is for points, and {data.name} is a graph: use --weights, or --kind points"
+        )
     if data.direction is not None:
         return data.direction == "similarity"
     macs = set(algorithms) & set(names.MACS)
@@ -71,6 +73,14 @@ def stated_direction(data: Data, metric: str | None, algorithms: Sequence[str] =
             "give --weights similarity or --weights distance"
         )
     return macs == {"max-mac"}
+
+
+def default_metric(data: Data, metric: str | None, algorithms: Sequence[str]) -> str | None:
+    """On the command line, where the options leave it open and the data does not."""
+    if metric or algorithms or not isinstance(data, Points) or data.features.shape[1] > 1:
+        return metric
+    notify("using --metric l2, since the cosine of one feature is only its sign")
+    return "l2"
 
 
 def choose_methods(

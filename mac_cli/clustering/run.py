@@ -62,6 +62,8 @@ def _by_mac(data: Data, method: Method, k: int, progress: Progress) -> Clusterin
         check_refinable(graph)
     schedule, share = schedule_named(method.schedule, k), 0.3 if method.refine else 1
     tree = mac_tree(graph, schedule, engine.match, method.chosen_linkage, part(progress, 0, share))
+    if unproved := sum(level.loss is None for level in tree.levels):
+        engine.note_unproved(f"{unproved} of the {len(tree.levels)} levels", method.engine)
     # Refining only raises the objective, so what is proved here holds after it too.
     is_proved = method.schedule == "power-of-two" and has_guarantee(graph, tree)
     if method.refine:

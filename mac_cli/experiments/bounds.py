@@ -13,6 +13,8 @@ from mac_cli.output.figures import COLORS, new_figure, save_figure
 from mac_cli.output.text import to_csv
 from mac_cli.progress import Progress, silent
 
+BOUNDS = "bounds"  # the name of the table and of the figure
+
 
 class Measurement(NamedTuple):
     family: str
@@ -33,8 +35,8 @@ def measure_bounds(progress: Progress = silent) -> list[Measurement]:
 
 
 def save_bounds(measured: list[Measurement], folder: Path) -> Path:
-    write_file(folder / "bounds.csv", to_csv([Measurement._fields, *measured]))
-    return folder / "bounds.csv"
+    write_file(folder / f"{BOUNDS}.csv", to_csv([Measurement._fields, *measured]))
+    return folder / f"{BOUNDS}.csv"
 
 
 def plot_bounds(measured: list[Measurement], folder: Path) -> list[Path]:
@@ -42,7 +44,7 @@ def plot_bounds(measured: list[Measurement], folder: Path) -> list[Path]:
         for axes, letter, family in zip(figure.subplots(2, 2).flat, "abcd", FAMILIES, strict=True):
             _draw(axes, family, [point for point in measured if point.family == family.name])
             axes.set_title(f"({letter}) {family.name.capitalize()}\n{family.claim}")
-        return save_figure(figure, folder, "bounds")
+        return save_figure(figure, folder, BOUNDS)
 
 
 def _limit(family: Family) -> str:

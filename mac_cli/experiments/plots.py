@@ -11,6 +11,7 @@ from mac_cli.experiments import paper
 from mac_cli.experiments.results import KINDS, Result, load_results
 from mac_cli.output.figures import COLORS, new_figure, save_figure
 
+FIGURES = ("three-algorithms", "all-algorithms")
 _METRICS = {"rand": "Rand index", "size_ratio": "Size ratio"}
 _MAIN_ALGORITHMS = paper.ALGORITHMS[:3]
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
@@ -30,8 +31,8 @@ def plot_results(folder: Path) -> list[Path]:
     styles = _styles(list(dict.fromkeys(result.algorithm for result in results)))
     main = [name for name in styles if name in _MAIN_ALGORITHMS] or list(styles)[:3]
     return [
-        *_draw(results, {name: styles[name] for name in main}, folder, "three-algorithms"),
-        *_draw(results, styles, folder, "all-algorithms"),
+        *_draw(results, {name: styles[name] for name in main}, folder, FIGURES[0]),
+        *_draw(results, styles, folder, FIGURES[1]),
     ]
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,22 +30,42 @@ def save_results(folder: Path, results: list[Result]) -> None:
         return round(value, 6) if isinstance(value, float) else value
 
     rows = [Result._fields, *([cell(value) for value in result] for result in results)]
-    write_file(folder / f"{results[0].dataset}-{results[0].data}.csv", to_csv(rows))
+    write_file(folder / table_name(results[0].dataset, results[0].data), to_csv(rows))
+
+
+def table_name(dataset: str, data: str) -> str:
+    return f"{dataset}-{data}.csv"
+
+
+def tables_in(folder: Path) -> list[Path]:
+    """Whatever is named as one."""
+    return [path for kind in KINDS for path in sorted(folder.glob(table_name("*", kind)))]
+
+
+def has_columns(path: Path, columns: Sequence[str]) -> bool:
+    """Whether it is a table of ours, even if a spreadsheet has saved it again."""
+    try:
+        return set(columns) <= set(_opened(path).fieldnames or ())
+    except (InputError, OSError, csv.Error):
+        return False
 
 
 def load_results(folder: Path) -> list[Result]:
-    paths = [path for kind in KINDS for path in sorted(folder.glob(f"*-{kind}.csv"))]
-    results = [result for path in paths for result in _read(path)]
+    results = [result for path in tables_in(folder) for result in _read(path)]
     if not results:
         raise InputError(f"{folder} holds no results: write them with mac bench --out {folder}")
     return results
 
 
-def _read(path: Path) -> Iterable[Result]:
+def _opened(path: Path) -> "csv.DictReader[str]":
     text = decode(path.read_bytes(), str(path))
     # A spreadsheet may have saved it again, with semicolons and decimal commas.
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.DictReader(io.StringIO(text.strip()), delimiter=separator, restval="")
+    return csv.DictReader(io.StringIO(text.strip()), delimiter=separator, restval="")
+
+
+def _read(path: Path) -> Iterable[Result]:
+    reader = _opened(path)
     if missing := [name for name in Result._fields if name not in (reader.fieldnames or ())]:
         raise InputError(f"{path} is not a table of mac bench: it has no column {missing[0]!r}")
     for row in reader:

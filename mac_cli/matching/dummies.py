@@ -52,6 +52,7 @@ def matching_by_dummies(graph: Graph, edges: int, progress: Progress = silent) -
 def _real_edges(weights: Floats, real: int, dummy_weight: int) -> Matching:
     """With no weight below 0 and an even size, some maximum matching of any size is perfect."""
     weights[:real, real:] = weights[real:, :real] = dummy_weight
-    found = exact_matching(DenseGraph(weights, is_similarity=True), len(weights) // 2)
+    shares = DenseGraph(weights / 2**_BITS, is_similarity=True)  # or they would look like penalties
+    found = exact_matching(shares, len(weights) // 2)
     is_real = found.pairs.max(axis=1) < real
-    return Matching(found.pairs[is_real], found.weights[is_real], found.certified)
+    return Matching(found.pairs[is_real], found.weights[is_real] * 2**_BITS, found.certified)

@@ -11,6 +11,7 @@ from mac_cli.progress import Progress
 
 # A proof counts only if the rounding is this fine, against a typical matched weight.
 _RESOLUTION = 1e-6
+_PENALTY = 1e6
 
 
 class Matching(NamedTuple):
@@ -35,13 +36,25 @@ class Matching(NamedTuple):
         """Whether rounding the weights to this step leaves a proof any meaning.
 
         Weights of 0 give no scale. Then the step must be fine against the least of the rival pairs.
+        Nor do penalties give one, even where most pairs carry one.
         """
-        if not self.weights.any() and not graph.is_similarity:  # no distance is lower
-            return True
-        weights = self.weights if self.weights.any() else graph.weights(*rivals.T.copy())
+        matched = self.weights
+        if np.abs(matched).max(initial=0) >= _PENALTY:
+            known = np.abs(np.concatenate([matched, graph.weights(*rivals.T.copy())]))
+            matched = matched[np.abs(matched) < _least_penalty(known)]
+        if not matched.any() and not graph.is_similarity and len(matched) == len(self.weights):
+            return True  # no distance is lower
+        weights = matched if matched.any() else graph.weights(*rivals.T.copy())
         sizes = np.sort(np.abs(weights[weights != 0]))
-        typical = (len(sizes) - 1) // 2 if self.weights.any() else 0
+        typical = (len(sizes) - 1) // 2 if matched.any() else 0
         return len(sizes) == 0 or bool(step <= _RESOLUTION * sizes[typical])
+
+
+def _least_penalty(sizes: Floats) -> float:
+    """The first huge size that is also far beyond the one before. Infinite if there is none."""
+    sizes = np.unique(sizes[sizes > 0])
+    is_jump = (sizes[1:] >= _PENALTY) & (sizes[1:] / _PENALTY >= sizes[:-1])
+    return float(sizes[1:][is_jump].min(initial=np.inf))
 
 
 class Matcher(Protocol):

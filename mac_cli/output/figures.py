@@ -40,7 +40,11 @@ def rendered(figure: Figure, ending: str = "png") -> bytes:
     return content.getvalue()
 
 
+def files_of_figure(name: str) -> dict[str, str]:
+    return {ending: f"{name}.{ending}" for ending in ("png", "pdf")}
+
+
 def save_figure(figure: Figure, folder: Path, name: str) -> list[Path]:
-    files = {f"{name}.{ending}": rendered(figure, ending) for ending in ("png", "pdf")}
+    files = {file: rendered(figure, ending) for ending, file in files_of_figure(name).items()}
     write_files(folder, files)
     return [folder / file for file in files]

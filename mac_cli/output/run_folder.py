@@ -12,7 +12,8 @@ import numpy as np
 from mac_cli.arrays import Array, Ints
 from mac_cli.atomic import write_files
 from mac_cli.errors import InputError
-from mac_cli.names import FORMAT, TREE_FILES
+from mac_cli.names import FORMAT, SPARK_FILES, TREE_FILES
+from mac_cli.output.ownership import SUMMARY, claim, earlier_run
 from mac_cli.output.spark_folder import load_spark_tree
 from mac_cli.output.text import as_text, to_csv, to_json
 from mac_cli.reading.model import Rows
@@ -40,12 +41,19 @@ def save_run(
     """The summary goes in last, and its checksums tell a whole run from a mix of two."""
     kept = _tree_files(rows, tree) if tree else {}
     checksums = {name: hashlib.sha256(content).hexdigest() for name, content in kept.items()}
-    files = {name: kept.get(name) for name in TREE_FILES} | {
+    files = kept | {
         "labels.csv": labels_csv(rows.ids, labels),
         "report.png": report,
-        "summary.json": to_json(summary | {"sha256": checksums}).encode() + b"\n",
+        SUMMARY: to_json(summary | {"sha256": checksums}).encode() + b"\n",
     }
-    write_files(folder, files)
+    # A new cut of Spark's tree leaves Spark's own tables where they are.
+    stays = SPARK_FILES if summary["engine"] == "spark" else ()
+    write_files(folder, files, lambda: [n for n in claim(folder, files) if n not in stays])
+
+
+def remove_run(folder: Path) -> None:
+    """The summary goes last, so that it vouches for whatever an interruption leaves."""
+    write_files(folder, {}, lambda: earlier_run(folder))
 
 
 def load_run(folder: Path) -> SavedRun:

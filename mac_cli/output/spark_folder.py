@@ -28,7 +28,9 @@ def load_spark_tree(
             tree.add_level(pairs[steps], merges["weight"][steps], level.certified, level.loss)
     if tree.clusters > 1:
         raise InputError(f"the run in {folder} is damaged: its merges form no tree")
-    classes = np.unique(rows["label"], return_inverse=True)[1] if "label" in rows else None
+    classes = None
+    if "label" in rows:  # the empty one sorts first, and is no class
+        classes = np.unique(np.append("", rows["label"]), return_inverse=True)[1][1:] - 1
     return Rows(name=summary["data"], ids=rows["id"].tolist(), classes=classes), tree.build()
 
 

@@ -13,8 +13,8 @@ _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
 def to_json(value: Any) -> str:
-    """JSON has no NaN or infinity, so they become null."""
-    return json.dumps(_finite(value), ensure_ascii=False, allow_nan=False)
+    """JSON has no NaN or infinity, so they become null. It is ASCII, which fits any console."""
+    return json.dumps(_finite(value), allow_nan=False)
 
 
 def _finite(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """Matching Affinity Clustering on Apache Spark. Nothing outside this package imports PySpark.
 
-session   starts Spark, or says why it cannot
+session   starts Spark, or says why it cannot; `java` sees to its process
 storage   files, through Hadoop
 sources   what DATA stands for: `tables` has Parquet and DataFrames, and `text_tables` text
 *_input   from a table to the first level of points, or to the graph of edges
@@ -8,7 +8,7 @@ job       counts rounds, and keeps work on disk between levels
 shards    clusters of points on the executors, and their routes to tasks
 points    the blocks engine, with a shard as a task
 edges     a sparse graph on the executors, for price and repair
-results   the merges and labels, as Parquet
+results   the merges and labels, as Parquet, which `folder` puts in place
 run       all of that in order
 """
 
@@ -18,7 +18,7 @@ from typing import Any
 from mac_cli import inputs, names
 from mac_cli.functions import mac_method
 from mac_cli.reading.model import ReadOptions
-from mac_cli.spark.session import explained_failures
+from mac_cli.spark.session import explained_failures, refuse_connect
 
 __all__ = ["cluster"]
 
@@ -48,6 +48,7 @@ def cluster(
 
     Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
     """
+    refuse_connect(frame)
     inputs.check_whole("n_clusters", n_clusters)
     inputs.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
     inputs.check_choice("weights", weights or "distance", names.DIRECTIONS)

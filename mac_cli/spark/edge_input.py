@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mac_cli.errors import InputError, notify
-from mac_cli.graphs.build import absent_weight, refuse_negative_distance
+from mac_cli.graphs.build import absent_weight, is_noise_below_zero, refuse_negative_distance
 from mac_cli.reading.decimals import decimal_marks, under_mark
 from mac_cli.reading.edges import directed, edge_list, number_vertices, weights_of
 from mac_cli.reading.model import EdgeList, ReadOptions, Rows
@@ -78,6 +78,10 @@ def sharded_graph(job: Job, given: NamedEdges, is_similarity: bool) -> ShardedGr
     dealt = pieces_of(frame, read).flatMap(lambda e: e.dealt(tasks))
     pieces = job.stored(job.shuffle(dealt, tasks, each_once))
     census = Census.of(job, pieces)
+    lowest, highest = census.span or (0.0, 0.0)
+    if not is_similarity and lowest < 0 and is_noise_below_zero(lowest, highest):
+        pieces = pieces.map(lambda edges: edges._replace(weights=np.maximum(edges.weights, 0)))
+        census = census._replace(span=(0.0, max(highest, 0)))
     absent = _absent(vertices, census, is_similarity)
     return ShardedGraph(job, pieces, census, vertices.size, is_similarity, absent, vertices.size)
 

@@ -1,7 +1,7 @@
 """A sparse graph whose edges stay on the executors. The driver holds O(n) numbers at a time."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -12,6 +12,7 @@ from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.sweep import Best, Terms, sweep
 from mac_cli.progress import Progress, silent
 from mac_cli.spark.job import Job
+from mac_cli.spark.session import is_result_too_large
 
 TASK_EDGES = 1_000_000
 DRIVER_EDGES = 2  # for each of the input's vertices: a contracted graph with no more is gathered
@@ -115,7 +116,13 @@ def _sweep_on_executors(
     found = graph.pieces.map(lambda edges: sweep(part(edges), shared.value, keep, below))
     graph.job.rounds += 1
     nothing = Best(np.full((graph.size, keep), -1), np.full((graph.size, keep), below))
-    best: Best = found.treeAggregate(nothing, _better, _better, depth=3)
+    try:
+        best: Best = found.treeAggregate(nothing, _better, _better, depth=3)
+    except Exception as error:
+        if not is_result_too_large(error):
+            raise
+        merged = found.repartition(1).mapPartitions(lambda each: [reduce(_better, each, nothing)])
+        (best,) = graph.job.collect(merged)
     shared.destroy()
     return best
 

@@ -3,6 +3,8 @@
 import pickle
 import secrets
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,13 @@ import pyarrow
 from pyspark import StorageLevel
 from pyspark.sql import functions as sql
 
-from mac_cli.parallel import on_one_core
+from mac_cli.parallel import on_one_core, spans
+from mac_cli.spark.session import RESULT_LIMIT, is_result_too_large
+from mac_cli.spark.storage import Storage, escaped
+
+_SEQUENCE_INPUT = "org.apache.hadoop.mapreduce.lib.input.SequenceFileInputFormat"
+_SEQUENCE_OUTPUT = "org.apache.hadoop.mapreduce.lib.output.SequenceFileOutputFormat"
+_KEY_AND_VALUE = "org.apache.hadoop.io.IntWritable", "org.apache.hadoop.io.BytesWritable"
 
 
 class Job:
@@ -20,15 +28,32 @@ class Job:
         self.spark, self.context = spark, spark.sparkContext
         self.rounds = 0
         self.largest_task = {"rows": 0, "bytes": 0}
-        self._path = self.context._jvm.org.apache.hadoop.fs.Path
-        self._files = self._path(out).getFileSystem(self.context._jsc.hadoopConfiguration())
-        self.out = str(self._files.makeQualified(self._path(out)).toString())
+        self.storage = Storage(spark)
+        self.out = self.storage.qualified(out)
         self.scratch = f"{self.out}/_unfinished-{secrets.token_hex(4)}"
         self._cached: list[Any] = []
 
     def collect(self, pieces: Any) -> list[Any]:
         self.rounds += 1
-        return list(pieces.collect())
+        try:
+            return list(pieces.collect())
+        except Exception as error:
+            if not is_result_too_large(error):
+                raise
+        return self._collect_in_slices(pieces)
+
+    def _collect_in_slices(self, pieces: Any) -> list[Any]:
+        """In as many jobs as spark.driver.maxResultSize asks for, since it limits each one."""
+        limit = self.context._jsc.sc().conf().getSizeAsBytes(RESULT_LIMIT, "1g")
+        packed = self.cached(pieces.glom().map(pickle.dumps))
+        found, step = [], max(limit // 2, 1)
+        for part, size in enumerate(packed.map(len).collect()):
+            slices = []
+            for span in spans(0, size, step):
+                self.rounds += 1
+                slices += self.context.runJob(packed, partial(map, itemgetter(span)), [part])
+            found += pickle.loads(b"".join(slices))
+        return found
 
     def shuffle(self, pieces: Any, tasks: int, work: Callable[[int, list[Any]], Any]) -> Any:
         """`pieces` holds (task, piece). Each task gets its pieces, in no set order."""
@@ -54,33 +79,27 @@ class Job:
     def stored(self, pieces: Any) -> Any:
         """On shared storage, so that a lost executor costs this level and not all before it."""
         path = f"{self.scratch}/{secrets.token_hex(4)}"
-        pieces.saveAsPickleFile(path, 1)
-        return self.context.pickleFile(path, minPartitions=1)
+        # Unlike saveAsPickleFile, these take the session's settings for the file system.
+        keyed = pieces.map(lambda piece: (0, bytearray(pickle.dumps(piece))))
+        settings = self.storage.settings
+        keyed.saveAsNewAPIHadoopFile(path, _SEQUENCE_OUTPUT, *_KEY_AND_VALUE, conf=settings)
+        stored = self.context.newAPIHadoopFile(
+            escaped(path), _SEQUENCE_INPUT, *_KEY_AND_VALUE, conf=settings, batchSize=1
+        )
+        return stored.values().map(pickle.loads)
 
     def stored_frame(self, frame: Any, name: str | None = None) -> Any:
         path = f"{self.scratch}/{name or secrets.token_hex(4)}"
         frame.write.parquet(path)
-        return self.spark.read.schema(frame.schema).parquet(path)
+        return self.spark.read.schema(frame.schema).parquet(escaped(path))
 
     def release(self) -> None:
         while self._cached:
             self._cached.pop().unpersist()
 
-    def publish(self, names: Iterable[str], stale: Iterable[str], summary: bytes) -> None:
-        """Without its summary a folder is no finished run, so that goes first and comes last."""
-        stream = self._files.create(self._path(f"{self.scratch}/summary.json"))
-        stream.write(summary)
-        stream.close()
-        for name in ("summary.json", *names, *stale):
-            self._files.delete(self._path(f"{self.out}/{name}"), True)
-        for name in (*names, "summary.json"):
-            ends = (self._path(f"{folder}/{name}") for folder in (self.scratch, self.out))
-            if not self._files.rename(*ends):
-                raise OSError(f"cannot write {name} to {self.out}")
-
     def clean_up(self) -> None:
         self.release()
-        self._files.delete(self._path(self.scratch), True)
+        self.storage.delete(self.scratch)
 
 
 def pieces_of(frame: Any, convert: Callable[[Any], Any]) -> Any:

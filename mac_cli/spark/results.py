@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pyspark.sql import functions as sql
 
+from mac_cli.errors import notify
 from mac_cli.spark.job import Job, numbered
 
 
@@ -33,11 +34,15 @@ def flat_scores(labels: Any, size: int) -> dict[str, Any]:
     """As `tree.flat_scores`, from counts of pairs."""
     counted = labels.groupBy("cluster").count().orderBy("cluster").toArrow()
     sizes, rand, adjusted = counted["count"].to_numpy(), None, None
-    if "label" in labels.columns:
+    known = labels.where("label != ''").count() if "label" in labels.columns else 0
+    if "label" in labels.columns and known < size:
+        notify(f"{size - known:,} row(s) have no label, so the Rand indexes leave them out")
+    if known:
+        labels = labels.where("label != ''")
         in_cluster, in_class, in_both = (
             _pairs_within(labels, *keys) for keys in (["cluster"], ["label"], ["cluster", "label"])
         )
-        pairs = max(size * (size - 1) / 2, 1)
+        pairs = max(known * (known - 1) / 2, 1)
         rand = 1 - (in_cluster + in_class - 2 * in_both) / pairs
         expected, most = in_cluster * in_class / pairs, (in_cluster + in_class) / 2
         adjusted = (in_both - expected) / (most - expected) if most > expected else 1.0

@@ -12,14 +12,14 @@ import numpy as np
 from mac_cli.arrays import Ints
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.clustering.matching_affinity import Clusters, Mergeable, matching_affinity
-from mac_cli.clustering.method import Method, choose_methods
+from mac_cli.clustering.method import Method, choose_methods, default_metric
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.clustering.summary import Summary, heading
 from mac_cli.errors import InputError
+from mac_cli.graphs.doubts import question
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
-from mac_cli.names import LOCAL_FILES, SPARK_FILES
 from mac_cli.output.text import to_json
 from mac_cli.progress import Progress, part, silent
 from mac_cli.reading.account import what_was_read
@@ -27,7 +27,7 @@ from mac_cli.reading.arrays import refuse_empty
 from mac_cli.reading.files import refuse_unfit
 from mac_cli.reading.model import Data
 from mac_cli.reading.roles import roles_of
-from mac_cli.spark import results
+from mac_cli.spark import folder, results
 from mac_cli.spark.edge_input import name_vertices, sharded_graph
 from mac_cli.spark.job import Job, frame_of, local_frame
 from mac_cli.spark.point_input import first_level, number_points, sample_points
@@ -44,6 +44,7 @@ class Request(NamedTuple):
     metric: str | None
     k: int | None  # None for the number of classes, or 2
     out: str
+    suits_metric_to_data: bool = False  # as the command line does
     on_read: Callable[[str, Summary], None] = lambda name, read: None
 
 
@@ -65,6 +66,7 @@ class _Tree(NamedTuple):
 
 def run_on_spark(table: SparkTable, request: Request, progress: Progress = silent) -> Summary:
     started, job = time.perf_counter(), Job(table.frame.sparkSession, request.out)
+    folder.claim(job, table.urls)
     try:
         start = _read(job, table, request)
         request.on_read(table.sample.name, start.read)
@@ -92,7 +94,7 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
             "largest_task": job.largest_task,
             "seconds": time.perf_counter() - started,
         }
-        job.publish(SPARK_FILES, LOCAL_FILES, to_json(summary).encode() + b"\n")
+        folder.publish(job, table.urls, to_json(summary).encode() + b"\n")
         return summary
     finally:
         with contextlib.suppress(Exception):  # Spark may be gone, and its error says more
@@ -126,14 +128,21 @@ def _read(job: Job, table: SparkTable, request: Request) -> _Start:
 def _method(data: Data, table: SparkTable, request: Request) -> Method:
     refuse_unfit(data, table.options)
     shared = request.method
-    method, *more = choose_methods(data, request.algorithms, request.metric, shared, shared.linkage)
+    metric = request.metric
+    if request.suits_metric_to_data:
+        metric = default_metric(data, metric, request.algorithms)
+    method, *more = choose_methods(data, request.algorithms, metric, shared, shared.linkage)
     if more or not method.is_mac:
         raise InputError("--engine spark runs one algorithm: max-mac or min-mac")
+    question(data, method.is_similarity)
     return method
 
 
 def _default_k(rows: Any, size: int) -> int:
-    return rows.select("label").distinct().count() if "label" in rows.columns else min(2, size)
+    """A row without a label is in no class."""
+    if "label" not in rows.columns:
+        return min(2, size)
+    return rows.select("label").where("label != ''").distinct().count() or min(2, size)
 
 
 def _build(job: Job, start: _Start, k: int, progress: Progress) -> _Tree:

@@ -2,44 +2,52 @@
 
 import contextlib
 import importlib.util
+import logging
 import os
 import re
-import shutil
 import socket
-import subprocess
 import sys
-import tempfile
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Future
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from typing import Any
 from urllib.parse import urlsplit
 
-from mac_cli.errors import InputError, MacError
+from mac_cli.errors import InputError, MacError, notify
 from mac_cli.parallel import job_count
+from mac_cli.spark import java
 
-START_SECONDS = 120
-_CONNECT_SECONDS = 5
-_OLDEST_JAVA = 17
+# A cluster may first have to leave a queue, or to start machines.
+PATIENT_SECONDS, START_SECONDS = 60, 3600
+RESULT_LIMIT = "spark.driver.maxResultSize"
+_CONNECT_SECONDS, _STOP_SECONDS = 20, 30
 
 
 def check_installed() -> None:
-    if not all(map(importlib.util.find_spec, ("pyspark", "pyarrow"))):
+    if not all(map(importlib.util.find_spec, ("pyspark", "pandas"))):
         raise MacError('--engine spark needs the spark extra: pip install ".[spark]" in a checkout')
-    home = os.environ.get("JAVA_HOME")
-    java = shutil.which("java", path=str(Path(home, "bin")) if home else None)
-    said = subprocess.run([java, "-version"], capture_output=True, text=True).stderr if java else ""
-    version = re.search(r'version "(\d+)', said)
-    if not version or int(version[1]) < _OLDEST_JAVA:
-        raise MacError(
-            f"--engine spark needs Java {_OLDEST_JAVA} or later: install it, or set JAVA_HOME"
+    java.check_java()
+
+
+def refuse_connect(frame: object = None, master: str | None = None) -> None:
+    """Of this DataFrame, or else of the session that would start."""
+    if frame is not None:
+        is_connect = type(frame).__module__.startswith("pyspark.sql.connect")
+    else:
+        is_connect = (master or "").startswith("sc://")
+        is_connect |= bool({"SPARK_REMOTE", "SPARK_CONNECT_MODE_ENABLED"} & set(os.environ))
+        is_connect |= os.environ.get("SPARK_API_MODE", "").lower() == "connect"
+    if is_connect:
+        raise InputError(
+            "Spark Connect has no RDDs, which mac needs: use a classic session, as spark-submit "
+            "gives, without SPARK_REMOTE or an sc:// address"
         )
 
 
 @contextlib.contextmanager
 def spark_session(master: str | None) -> Iterator[Any]:
     """The running session if there is one. Otherwise a new one, which ends with the block."""
+    refuse_connect(master=master)
     check_installed()
     from pyspark.sql import SparkSession
 
@@ -54,14 +62,23 @@ def spark_session(master: str | None) -> Iterator[Any]:
         builder = builder.master(master)
     if master and master.startswith("local"):
         use_this_python()
-        builder = builder.config("spark.ui.enabled", "false")
-    with _java_kept_quiet(), explained_failures():
-        spark = _started(builder, master)
-    try:
-        yield spark
-    finally:
-        with contextlib.suppress(Exception):
-            spark.stop()
+        heap = {} if is_submitted else java.local_settings()
+        builder = builder.config(map={"spark.ui.enabled": "false", **heap})
+    with _logs_kept_quiet(), java.ending_with_block():
+        with explained_failures():
+            spark = _started(builder, master)
+        patience: float = _STOP_SECONDS
+        try:
+            yield spark
+        except KeyboardInterrupt:
+            patience = 0.3
+            raise
+        finally:
+            wait([_in_background(spark.stop)], patience)
+
+
+def is_result_too_large(error: Exception) -> bool:
+    return type(error).__module__.startswith(("py4j", "pyspark")) and RESULT_LIMIT in str(error)
 
 
 def use_this_python() -> None:
@@ -86,6 +103,13 @@ def explained_failures() -> Iterator[None]:
             r"\[(PATH_NOT_FOUND|MALFORMED_RECORD|FAILED_READ_FILE).*?\] (.*)", str(error)
         ):
             raise InputError(f"Spark cannot read the input: {wrong[2][:300]}") from error
+        if lacking := re.search(
+            r'No FileSystem for scheme:? "?(\w+)|fs\.(\w+)\.\w+ not found', str(error)
+        ):
+            scheme = lacking[1] or lacking[2]
+            raise MacError(
+                f"Spark has no jar for {scheme}:// paths: s3a needs hadoop-aws"
+            ) from error
         causes = re.findall(
             r"^(?:: |Caused by: )?[\w.]+(?:Error|Exception): (.+)", str(error), re.M
         )
@@ -109,21 +133,32 @@ def _check_reachable(master: str) -> None:
 
 def _started(builder: Any, master: str | None) -> Any:
     """Once one task has run, which also shows that the executors have this package."""
-    started: Future[Any] = Future()
 
-    def start() -> None:
+    def start() -> Any:
+        spark = builder.getOrCreate()
+        spark.sparkContext.parallelize([0], 1).map(_identity).collect()
+        return spark
+
+    started, name = _in_background(start), master or "Spark"
+    if not wait([started], PATIENT_SECONDS).done:
+        notify(f"{name} has run no task yet: waiting up to {START_SECONDS // 60} minutes for it")
+        if not wait([started], START_SECONDS - PATIENT_SECONDS).done:
+            raise MacError(f"{name} ran no task within {START_SECONDS:,} s")
+    return started.result()
+
+
+def _in_background(work: Callable[[], Any]) -> "Future[Any]":
+    """On a thread that the process does not wait for."""
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
         try:
-            spark = builder.getOrCreate()
-            spark.sparkContext.parallelize([0], 1).map(_identity).collect()
-            started.set_result(spark)
+            outcome.set_result(work())
         except Exception as error:
-            started.set_exception(error)
+            outcome.set_exception(error)
 
-    threading.Thread(target=start, daemon=True).start()
-    try:
-        return started.result(START_SECONDS)
-    except TimeoutError as error:
-        raise MacError(f"{master or 'Spark'} ran no task within {START_SECONDS} s") from error
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
 
 
 def _identity(value: int) -> int:
@@ -131,15 +166,11 @@ def _identity(value: int) -> int:
 
 
 @contextlib.contextmanager
-def _java_kept_quiet() -> Iterator[None]:
-    """A Java process started in this block logs to a nameless file, or to $MAC_SPARK_LOG."""
-    path, saved = os.environ.get("MAC_SPARK_LOG"), {number: os.dup(number) for number in (1, 2)}
-    with Path(path).open("ab") if path else tempfile.TemporaryFile() as log:
-        try:
-            for number in saved:
-                os.dup2(log.fileno(), number)
-            yield
-        finally:
-            for number, original in saved.items():
-                os.dup2(original, number)
-                os.close(original)
+def _logs_kept_quiet() -> Iterator[None]:
+    """Py4J logs a traceback for a lost connection or Ctrl-C, beside raising the error."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)

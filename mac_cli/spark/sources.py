@@ -22,6 +22,8 @@ _ADVICE = "Spark reads Parquet, and delimited text that is plain or named .gz or
 def read_table(spark: Any, source: str, options: ReadOptions) -> SparkTable:
     if is_data_set(source):
         return _named_table(spark, source, options)
+    if source == "-":
+        raise InputError("Spark cannot read standard input: give a file")
     storage = Storage(spark)
     if not (files := storage.files_of(source)):
         raise InputError(f"{source} has 0 rows, and at least 1 is needed")

@@ -32,6 +32,8 @@ class Storage:
 
     def qualified(self, url: str) -> str:
         files, path = self._at(url)
+        if files.getUri().getScheme() == "file" and not is_url(url):  # Java has its own directory
+            files, path = self._at(f"file://{Path(url).absolute()}")
         return str(files.makeQualified(path).toString())
 
     def files_of(self, source: str) -> list[InputFile]:
@@ -52,12 +54,12 @@ class Storage:
         """Unpacked if its ending says so, as Spark would."""
         files, path = self._at(url)
         codec = self._hadoop.io.compress.CompressionCodecFactory(self._configuration).getCodec(path)
-        stream = codec.createInputStream(files.open(path)) if codec else files.open(path)
-        return self._read(stream, size)
+        stream = self._open(files, path)
+        return self._read(codec.createInputStream(stream) if codec else stream, size)
 
     def tail(self, url: str, size: int) -> bytes:
         files, path = self._at(url)
-        stream = files.open(path)
+        stream = self._open(files, path)
         stream.seek(max(files.getFileStatus(path).getLen() - size, 0))
         return self._read(stream, size)
 
@@ -87,6 +89,14 @@ class Storage:
     def _at(self, url: str) -> tuple[Any, Any]:
         path = self._hadoop.fs.Path(url)
         return path.getFileSystem(self._configuration), path
+
+    def _open(self, files: Any, path: Any) -> Any:
+        """Past the hidden checksum of a local file, which is stale once a local run replaced it."""
+        has_checksums = files.getClass().getSimpleName() in (
+            "LocalFileSystem",
+            "ProxyLocalFileSystem",
+        )
+        return (files.getRawFileSystem() if has_checksums else files).open(path)
 
     def _read(self, stream: Any, size: int) -> bytes:
         try:

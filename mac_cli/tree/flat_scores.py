@@ -11,11 +11,15 @@ from mac_cli.arrays import Ints
 def flat_scores(labels: Ints, classes: Ints | None) -> dict[str, Any]:
     """The sizes, smallest over largest, and the agreement with known classes if there are any."""
     sizes = np.bincount(labels)
+    rand = adjusted = None
+    if classes is not None and (is_known := classes >= 0).any():
+        both = classes[is_known], labels[is_known]
+        rand, adjusted = float(rand_score(*both)), float(adjusted_rand_score(*both))
     return {
         "n": len(labels),
         "k": len(sizes),
         "cluster_sizes": sizes.tolist(),
         "size_ratio": float(sizes.min() / sizes.max()),
-        "rand": None if classes is None else float(rand_score(classes, labels)),
-        "adjusted_rand": None if classes is None else float(adjusted_rand_score(classes, labels)),
+        "rand": rand,
+        "adjusted_rand": adjusted,
     }

@@ -1,8 +1,10 @@
 """Downloads, from a server on loopback that serves good and broken files."""
 
+import email.utils
 import hashlib
 import io
 import threading
+import time
 import zipfile
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -38,6 +40,11 @@ class Handler(BaseHTTPRequestHandler):
         self.server.asked.append(self.path)
         answers = self.server.answers.get(self.path, [404])
         answer = answers.pop(0) if len(answers) > 1 else answers[0]
+        if isinstance(answer, tuple):
+            self.send_response(answer[0])
+            self.send_header("Retry-After", answer[1])
+            self.end_headers()
+            return
         if isinstance(answer, int):
             self.send_error(answer)
             return
@@ -111,6 +118,19 @@ def test_a_broken_source_caches_nothing_and_gives_way_to_the_next(
 
     server.answers[SINGLE] = [CONTENT]
     assert fetch(ENTRY)[0].read_bytes() == CONTENT
+
+
+@pytest.mark.filterwarnings("ignore:.*is busy")
+def test_retry_after_is_honoured_within_a_bound(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(download.time, "sleep", waits.append)
+    soon = email.utils.formatdate(time.time() + 25, usegmt=True)
+    server.answers[ARCHIVE] = [(429, "7"), (503, soon), (429, "soon")]
+    server.answers[SINGLE] = [(503, "86400")]
+    with pytest.raises(DownloadError, match="come back in 86,400 s"):
+        fetch(ENTRY)
+    assert waits[0] == 7 < waits[1] <= 25
+    assert (len(waits), server.asked.count(SINGLE)) == (2, 1)
 
 
 def test_a_mirror_replaces_every_other_source(server):

@@ -89,7 +89,9 @@ def test_a_job_too_large_for_memory_is_refused(mac, monkeypatch):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, mac_cli.cli.main; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    script = (
+        "import sys, mac_cli.cli.commands; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

@@ -1,26 +1,34 @@
 """Real Spark, with two executor processes on loopback. In CI a skip is a failure."""
 
+import contextlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import pdist, squareform
+from scipy.stats import zscore
 from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score, rand_score
 
 import mac_cli.spark
 from mac_cli import InputError, MacError
+from mac_cli.catalogue.sources import load
 from mac_cli.clustering.method import Method
 from mac_cli.clustering.run import cluster
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.output.run_folder import load_run
 from mac_cli.reading.model import Points, ReadOptions
-from mac_cli.spark.session import check_installed, spark_session
+from mac_cli.reading.roles import roles_of
+from mac_cli.spark.session import check_installed, explained_failures, spark_session
 from mac_cli.tree.objectives import score_tree
+from tests import naive
 
 try:
     check_installed()
@@ -29,7 +37,12 @@ except MacError as error:
         raise
     pytest.skip(str(error), allow_module_level=True)
 
+from pyspark.ml.linalg import Vectors
+
 from mac_cli.spark import points as sharded
+from mac_cli.spark import text_tables
+from mac_cli.spark.job import Job
+from mac_cli.spark.point_input import number_points
 from mac_cli.spark.run import Request, run_on_spark
 from mac_cli.spark.sources import read_table
 
@@ -37,6 +50,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:using column")
 
 # Small enough that several shards and two levels stay on the executors.
 LIMITS = {"SHARD_ROWS": 2100, "DRIVER_ROWS": 2048}
+RESULT_MEGABYTES = 2
 POINTS, BLOB = make_blobs(5001, 6, centers=8, random_state=0)
 POINTS = POINTS.round(2)  # which every CSV parser reads alike
 POINT_OPTIONS = ["--metric", "l2", "--label", "blob"]
@@ -65,6 +79,8 @@ def spark():
     with pytest.MonkeyPatch.context() as patch:
         # Such short jobs end before Java's optimising compiler has paid for itself.
         patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xverify:none")
+        limit = f"--conf spark.driver.maxResultSize={RESULT_MEGABYTES}m"
+        patch.setenv("PYSPARK_SUBMIT_ARGS", f"{limit} pyspark-shell")
         for name, value in LIMITS.items():
             patch.setattr(sharded, name, value)
         with spark_session("local-cluster[2,1,1024]") as session:
@@ -129,9 +145,166 @@ def test_edges_give_the_exact_tree(edge_run, folder, mac):
 def test_a_failed_job_leaves_the_earlier_run_whole(spark, edge_run, folder):
     before = written(folder / "edge-run"), sorted((folder / "edge-run").iterdir())
     frame = spark.createDataFrame([([1.0, 2.0],), ([3.0, None],), ([5.0, 6.0],)], "v array<double>")
-    with pytest.raises(InputError, match="row 2, column 'v_1'"):
+    with pytest.raises(InputError, match="row 2, column 'v', place 2"):
         mac_cli.spark.cluster(frame, folder / "edge-run")
     assert (written(folder / "edge-run"), sorted((folder / "edge-run").iterdir())) == before
+
+
+def first_level_of(table):
+    """The points as the executors hold them, their ids, and what each column was taken for."""
+    job = Job(table.frame.sparkSession, str(Path("scratch").resolve()))
+    roles = roles_of(table.sample, table.options)
+    rows = number_points(job, table, roles)[0].toArrow().sort_by("row").to_pydict()
+    return rows["features"], list(map(str, rows["id"])), roles.account(table.sample)
+
+
+SMALL = pd.DataFrame(POINTS[:12, :3], columns=list("abc"))
+
+
+def in_parts(path):
+    path.mkdir()
+    SMALL[:5].to_csv(path / "1.csv", index=False)
+    SMALL[5:9][["c", "a", "b"]].to_csv(path / "2.csv.gz", index=False)
+    SMALL[:0].to_csv(path / "3.csv", index=False)
+    SMALL[9:].to_csv(path / "4.csv", index=False, header=False)
+
+
+def awkward_text(path):
+    ids = ['"tall', "# two", 'elm 5"', "José", *"efghijkl"]
+    cells = SMALL.map(lambda value: str(value).replace(".", ",")).assign(id=ids, zip="01002")
+    lines = ["A title", "", ";".join(cells), *map(";".join, cells.to_numpy()), "# the end"]
+    path.write_text("\r\n".join(lines), "cp1252")
+
+
+SAVED = {
+    "awkward [text]": awkward_text,
+    "vectors": lambda path: pd.DataFrame(
+        {
+            "rownames": range(1, 13),
+            "v": [str(row).replace(" ", "\n ", 1) for row in SMALL.to_numpy()],
+        }
+    ).to_csv(path, index=False),
+    "index": SMALL.set_axis(np.arange(12) ** 3).to_parquet,
+    "range": SMALL.set_axis(range(500, 512)).to_parquet,
+    "partitions": lambda path: SMALL.assign(day=[1] * 6 + [50] * 6).to_parquet(
+        path, partition_cols=["day"], index=False
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::mac_cli.Notice")
+@pytest.mark.parametrize("name", SAVED)
+def test_spark_reads_what_the_local_reader_does(spark, name):
+    SAVED[name](Path(name))
+    features, ids, account = first_level_of(read_table(spark, name, ReadOptions()))
+    local = load(name)
+    assert features == local.features.tolist() == SMALL.to_numpy().tolist()
+    assert (ids, account.left_out) == (list(map(str, local.ids)), local.account.left_out)
+
+
+def test_csv_parts_are_joined_by_name(spark):
+    in_parts(Path("parts"))
+    assert first_level_of(read_table(spark, "parts", ReadOptions()))[0] == SMALL.to_numpy().tolist()
+    Path("parts/5.csv").write_text("u,v,w\n1,2,3\n")
+    with pytest.raises(InputError, match=r"5\.csv has other columns"):
+        read_table(spark, "parts", ReadOptions())
+
+
+def test_a_role_that_changes_further_down_is_refused(spark, monkeypatch):
+    monkeypatch.setattr(text_tables, "HEAD_BYTES", 100)
+    Path("late.csv").write_text(SMALL.assign(zip=["10001"] * 11 + ["01002"]).to_csv(index=False))
+    with pytest.raises(InputError, match="'zip' holds codes"), explained_failures():
+        first_level_of(read_table(spark, "late.csv", ReadOptions()))
+
+
+@pytest.mark.filterwarnings("ignore::mac_cli.Notice")
+def test_vectors_standardized_with_a_null_label(spark, mac):
+    values, classes = POINTS[:64, :3] * [1, 1e4, 0.01], [*map(str, BLOB[:63] % 2), None]
+    kinds = [Vectors.dense, lambda row: Vectors.sparse(3, range(3), row)]
+    rows = [(kinds[n % 2](row), classes[n]) for n, row in enumerate(values)]
+    spark.createDataFrame(rows, ["v", "kind"]).coalesce(1).write.parquet(str(Path("t").resolve()))
+    options = "--metric", "l2", "--standardize", "--label", "kind"
+    summary = mac.json("run", "t", "--engine", "spark", *options, "--out", "out")
+    tree, squares = load_run(Path("out")).tree, squareform(pdist(zscore(values))) ** 2
+    means = [squares[np.ix_(*sides)].mean() for sides in naive.sides(tree.linkage)]
+    assert tree.weights == pytest.approx(np.sqrt(means))
+    assert summary["read"].items() >= {"rows": 64, "features": ["v"], "dimensions": 3}.items()
+    again = mac.json("cut", "out", "-k", 2)
+    expected = pytest.approx(rand_score(classes[:63], again["labels"][:63]))
+    assert (summary["k"], summary["rand"], again["rand"]) == (2, expected, expected)
+
+
+def test_neither_the_input_nor_a_users_file_is_lost(spark, edge_run, folder, mac):
+    shutil.copytree(folder / "edge-run", "run")
+    Path("data").mkdir()
+    SMALL.to_parquet("data/labels.parquet")
+    for out in ("run", "data"):
+        here = Path(out).resolve()
+        for source in (f"file://{here}/labels.parquet", f"{here}/lab*.parquet", f"{out}/*"):
+            if out == "data" or "lab" in source:
+                assert "the input" in mac.error("run", source, "--engine=spark", "--out", out)
+    with pytest.raises(InputError, match="the input"):
+        mac_cli.spark.cluster(spark.read.parquet(str(here)), f"file://{here}")
+    assert "labels.parquet is in the way" in mac.error("run", "--engine=spark", "--out", "data")
+    assert pd.read_parquet("data/labels.parquet").equals(SMALL)
+    assert written(Path("run")) == written(folder / "edge-run")
+
+
+def test_the_sessions_file_system_settings_hold(spark):
+    """A mount that only spark.conf.set names. Hadoop would cache it, which hides a lapse."""
+    settings = {
+        "fs.viewfs.mounttable.ours.link./here": f"file://{Path.cwd()}",
+        "fs.viewfs.impl.disable.cache": "true",
+    }
+    for key, value in settings.items():
+        spark.conf.set(key, value)
+    try:
+        job = Job(spark, "viewfs://ours/here/out")
+        stored = job.stored(spark.sparkContext.parallelize([np.arange(3), "b"], 2))
+        assert sorted(map(str, job.collect(stored))) == ["[0 1 2]", "b"]
+        assert len(list(Path("out").iterdir())) == 1
+    finally:
+        for key in settings:
+            spark.conf.unset(key)
+
+
+def test_more_than_the_result_limit_reaches_the_driver(spark):
+    pieces = spark.sparkContext.range(3, numSlices=2).map(
+        lambda n: np.full(RESULT_MEGABYTES * 2**16 + 9, n)
+    )
+    with pytest.raises(Exception, match="maxResultSize"):
+        pieces.collect()
+    found = Job(spark, "unused").collect(pieces)
+    assert [(piece.min(), piece.max(), len(piece)) for piece in found] == [
+        (n, n, RESULT_MEGABYTES * 2**16 + 9) for n in range(3)
+    ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_stalled_java_does_not_outlive_a_killed_mac():
+    script = """
+import os, signal
+from pyspark import java_gateway
+from mac_cli.spark.java import ending_with_block
+with ending_with_block():
+    stalled = java_gateway.Popen(["sh", "-c", "trap '' TERM; exec sleep 100"])
+    print(stalled.pid, flush=True)
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+    status = Path(
+        "/proc",
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True
+        ).stdout.strip(),
+        "status",
+    )
+    assert status.parent.name.isdecimal()
+
+    def is_running():
+        with contextlib.suppress(OSError):
+            return "zombie" not in status.read_text()
+
+    assert any(not is_running() or time.sleep(0.1) for _ in range(600))
 
 
 def test_killing_an_executor_changes_nothing(spark, point_run, folder, mac):

@@ -1,9 +1,13 @@
 import socket
 import sys
+import threading
+from unittest.mock import Mock
 
 import pytest
 
-from mac_cli.spark import session
+import mac_cli.spark
+from mac_cli import InputError
+from mac_cli.spark import java, session
 
 
 def test_no_pyspark(mac, monkeypatch):
@@ -15,6 +19,38 @@ def test_no_java(mac, monkeypatch, tmp_path):
     pytest.importorskip("pyspark")
     monkeypatch.setenv("JAVA_HOME", str(tmp_path))
     assert "Java 17" in mac.error("run", "--engine", "spark", status=1)
+
+
+def test_spark_connect_is_refused_by_name(mac, monkeypatch):
+    assert "Spark Connect" in mac.error("run", "--engine", "spark", "--master", "sc://127.0.0.1")
+    frame = type("DataFrame", (), {"__module__": "pyspark.sql.connect.dataframe"})()
+    with pytest.raises(InputError, match="Spark Connect"):
+        mac_cli.spark.cluster(frame, "out")
+    monkeypatch.setenv("SPARK_REMOTE", "sc://127.0.0.1")
+    assert "Spark Connect" in mac.error("run", "--engine", "spark")
+
+
+def test_a_local_heap_fits_the_machine_unless_it_is_set(monkeypatch, tmp_path):
+    monkeypatch.setattr(java, "memory_limit", lambda: 8 * 2**30)
+    monkeypatch.setenv("SPARK_CONF_DIR", str(tmp_path))
+    assert java.local_settings()["spark.driver.memory"] == "4096m"
+    for name, value in [
+        ("SPARK_DRIVER_MEMORY", "2g"),
+        ("PYSPARK_SUBMIT_ARGS", "--driver-memory 2g"),
+    ]:
+        with monkeypatch.context() as patch:
+            patch.setenv(name, value)
+            assert "spark.driver.memory" not in java.local_settings()
+    (tmp_path / "spark-defaults.conf").write_text("spark.driver.memory 2g")
+    assert "spark.driver.memory" not in java.local_settings()
+
+
+def test_a_slow_cluster_is_waited_for(monkeypatch):
+    builder, noticed = Mock(), threading.Event()
+    builder.getOrCreate.side_effect = lambda: noticed.wait(60) and builder.session
+    monkeypatch.setattr(session, "PATIENT_SECONDS", 0.01)
+    monkeypatch.setattr(session, "notify", lambda message: noticed.set())
+    assert session._started(builder, "yarn") is builder.session
 
 
 def test_an_unreachable_master(mac, monkeypatch):

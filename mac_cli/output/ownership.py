@@ -1,0 +1,72 @@
+"""Which files in a folder are ours to replace. Any other belongs to the user."""
+
+import json
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from mac_cli import names
+from mac_cli.errors import InputError
+
+SUMMARY = "summary.json"
+LARGEST_SUMMARY = 2**28  # it lists every cluster's size
+_HADOOPS_CHECKSUM = f".{SUMMARY}.crc"
+_KEYS = {"format", "algorithm", "data", "metric", "engine", "n", "k", "cluster_sizes", "seconds"}
+
+
+def files_of_run(has_tree: bool) -> tuple[str, ...]:
+    """Of one that is not on Spark."""
+    return (*(names.TREE_FILES if has_tree else ()), *names.FLAT_FILES, SUMMARY)
+
+
+def vouched_by(summary: bytes) -> tuple[str, ...]:
+    """The files that this summary's kind of run writes, and none if it is no summary of ours.
+
+    What `--json` prints has no checksums, so a copy of that is the user's own file.
+    """
+    try:
+        said = json.loads(summary)
+    except (ValueError, RecursionError):
+        return ()
+    if not isinstance(said, dict) or not said.keys() >= _KEYS:
+        return ()
+    if said["format"] not in range(1, names.FORMAT + 1):
+        return ()
+    if isinstance(said.get("sha256"), dict):
+        return files_of_run(has_tree=bool(said["sha256"]))
+    return (*names.SPARK_FILES, _HADOOPS_CHECKSUM, SUMMARY) if said["engine"] == "spark" else ()
+
+
+def earlier_run(folder: Path) -> tuple[str, ...]:
+    """The files of the run that is in this folder, if there is one."""
+    summary = folder / SUMMARY
+    try:
+        is_fit = summary.is_file() and summary.stat().st_size <= LARGEST_SUMMARY
+        vouched = vouched_by(summary.read_bytes()) if is_fit else ()
+    except OSError:
+        return ()
+    # Only Spark's tables are folders.
+    return tuple(
+        name for name in vouched if (folder / name).is_dir() == (name in names.SPARK_FILES)
+    )
+
+
+def claim(folder: Path, wanted: Iterable[str]) -> list[str]:
+    """Refuse if a file of the user's is in a new run's way. Returns the earlier run's files."""
+    earlier = earlier_run(folder)
+    refuse_others([folder / name for name in wanted if name not in earlier])
+    return list(earlier)
+
+
+def refuse_others(paths: Iterable[Path]) -> None:
+    """None of these may exist, since nothing vouches for them."""
+    refuse_in_the_way([str(path) for path in paths if os.path.lexists(path)])
+
+
+def refuse_in_the_way(paths: Collection[str]) -> None:
+    if paths:
+        verb, pronoun = ("is", "it") if len(paths) == 1 else ("are", "them")
+        raise InputError(
+            f"{', '.join(paths)} {verb} in the way, and no earlier run of mac vouches for "
+            f"{pronoun}: move {pronoun}, or choose another --out"
+        )
