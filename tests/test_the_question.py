@@ -139,7 +139,7 @@ def test_a_huge_penalty_spoils_no_other_pair(far, side, sign):
 @pytest.mark.parametrize("side", [60, 11])
 def test_what_could_not_be_certified_is_pointed_out(side):
     varied = penalised(1e14, side) * (1 + squareform(pdist(np.arange(60.0)[:, None])) / 60)
-    for call in (linkage, match):
+    for call in CALLS.values():
         with pytest.warns(Notice, match="could not be certified"):
             call(varied, "precomputed")
 

@@ -71,6 +71,8 @@ def stated_direction(data: Data, metric: str | None, algorithms: Sequence[str] =
         raise InputError(
             f"{data.name} does not say what its weights mean: "
             "give --weights similarity or --weights distance"
+            + ", or --kind points if it lists no edges"
+            * bool(data.account.ends)
         )
     return macs == {"max-mac"}
 

@@ -14,6 +14,7 @@ from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Contraction, Graph, Runs
 from mac_cli.graphs.squares import RootMeanSquareGraph, SquaresGraph
+from mac_cli.matching.result import Matching
 from mac_cli.progress import Progress, silent
 from mac_cli.reading.model import Data
 from mac_cli.tree.cuts import check_cluster_count
@@ -45,7 +46,16 @@ def split_equally(
     started, engine = time.perf_counter(), engine.chosen_for(data)
     graph = engine.graph(data, is_similarity)
     optimised, unit = _as_squares(graph)
-    labels = equal_groups(optimised, k, engine.match, engine.seed, progress)
+    proved = []
+
+    def match(graph: Graph, edges: int, progress: Progress = silent) -> Matching:
+        found = engine.match(graph, edges, progress)
+        proved.append(found.certified)
+        return found
+
+    labels = equal_groups(optimised, k, match, engine.seed, progress)
+    if not all(proved):  # groups are never proved, so only a loss of digits is worth a word
+        engine.note_unproved("the matchings behind the groups", engine.name)
     seconds = time.perf_counter() - started
     if isinstance(optimised, SquaresGraph):
         scores = [value * unit * unit for value in _sums_of_squares(optimised.centroids, labels)]

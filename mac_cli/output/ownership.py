@@ -1,8 +1,9 @@
 """Which files in a folder are ours to replace. Any other belongs to the user."""
 
+import hashlib
 import json
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from mac_cli import names
@@ -19,10 +20,11 @@ def files_of_run(has_tree: bool) -> tuple[str, ...]:
     return (*(names.TREE_FILES if has_tree else ()), *names.FLAT_FILES, SUMMARY)
 
 
-def vouched_by(summary: bytes) -> tuple[str, ...]:
+def vouched_by(summary: bytes, read: Callable[[str], bytes | None]) -> tuple[str, ...]:
     """The files that this summary's kind of run writes, and none if it is no summary of ours.
 
-    What `--json` prints has no checksums, so a copy of that is the user's own file.
+    What `--json` prints has no checksums, so a copy of that is the user's own file. So is
+    one that no longer has its checksum. `read` gives a file's content, if there is such a file.
     """
     try:
         said = json.loads(summary)
@@ -32,17 +34,26 @@ def vouched_by(summary: bytes) -> tuple[str, ...]:
         return ()
     if said["format"] not in range(1, names.FORMAT + 1):
         return ()
-    if isinstance(said.get("sha256"), dict):
-        return files_of_run(has_tree=bool(said["sha256"]))
+    if isinstance(checksums := said.get("sha256"), dict):
+        changed = {
+            name
+            for name in set(names.TREE_FILES) & set(checksums)
+            if hashlib.sha256(read(name) or b"").hexdigest() != checksums[name]
+        }
+        return tuple(name for name in files_of_run(bool(checksums)) if name not in changed)
     return (*names.SPARK_FILES, _HADOOPS_CHECKSUM, SUMMARY) if said["engine"] == "spark" else ()
 
 
 def earlier_run(folder: Path) -> tuple[str, ...]:
     """The files of the run that is in this folder, if there is one."""
+
+    def read(name: str) -> bytes | None:
+        return (folder / name).read_bytes() if (folder / name).is_file() else None
+
     summary = folder / SUMMARY
     try:
         is_fit = summary.is_file() and summary.stat().st_size <= LARGEST_SUMMARY
-        vouched = vouched_by(summary.read_bytes()) if is_fit else ()
+        vouched = vouched_by(summary.read_bytes(), read) if is_fit else ()
     except OSError:
         return ()
     # Only Spark's tables are folders.

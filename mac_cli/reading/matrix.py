@@ -79,7 +79,7 @@ def refuse_if_ambiguous(points: Points, column_names: Sequence[str]) -> None:
     values, sign = points.features, None
     if len(column_names) == points.size > 1 and set(column_names) == set(points.ids):
         sign = "names its rows and columns alike"
-    elif is_symmetric(values):
+    elif is_symmetric(values) and (len(values) > 2 or not np.diagonal(values).any()):
         sign = "is square and symmetric"
     elif min(values.shape) > 3 and any(map(_has_equal_diagonal, (values[1:], values[:, 1:]))):
         sign = "is square and symmetric but for a first row or column of numbers"

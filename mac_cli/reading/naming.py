@@ -1,6 +1,7 @@
 """What the names of columns and rows say. Only `roles` and the search for a header act on it."""
 
 import csv
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,31 +14,32 @@ WEIGHTS = (*names.DIRECTIONS, "weight")
 # As `folded` leaves them. The first are only ever row numbers, and the second may be measures.
 _ROW_NUMBERS = re.compile(
     r"#|(unnamed:?|\.\.\.)\d+(\.\d+)?|indexlevel\d+|row\.?(names?|id|index|num(ber)?|no\.?|nr\.?)"
-    r"|nulldaskindex|(fid|oid|objectid)"
+    r"|nulldaskindex|objectid"
 )
 _COUNTERS = re.compile(
-    r"index\d?|idx|level\d|row|line|record|obs(ervation)?|case|sample|subject|key|seq|rn"
-    r"|((s|sr|sl|serial|lfd|line|case|obs|record|sample)\.?)?(no|nr|num|number|n°|nº)\.?|serial"
+    r"index|idx|level0|row|line|record|obs(ervation)?|case|sample|subject|key|seq|rn|fid|oid"
+    r"|((s|sr|sl|serial|lfd|line|case|obs|record|sample|instance)\.?)?(no|nr|num|number|n°|nº)\.?|serial"
 )
 # A tool's name for a first column that had none, and what a real second one would be called.
 PLACEHOLDERS = {"X": "Y", "X.1": "Y", "X1": "X2", "V1": "V2", "Var1": "Var2", "VAR1": "VAR2"}
 PLACEHOLDERS |= {"Column1": "Column2", "_c0": "_c1", "column0": "column1", "field1": "field2"}
 _ID = re.compile(r"(?i:(^|[ _.:-])(id|uuid|guid)$|^id[ _.-])|[a-z](Id|ID)$")
 _NO_WEIGHT = re.compile(
-    r"(?i)(^|[ _.-])(years?|yr|jahr|année|año|month|date|datetime|timestamp|ts|epoch|key|type|label"
-    r"|class|kind|layer|category)($|[ _.-])"
+    r"(?i)(^|[ _.-])(year|yr|eid|at|jahr|année|año|month|date|datetime|timestamp|ts|epoch"
+    r"|key|type|label|class|kind|layer|category)($|[ _.-])"
 )
 _MEASURES = re.compile(r"(?i)weight|dist|sim|score|value|count|cost|length|amount|price|km|miles")
 
-_END = r"(node|vertex|protein|gene|id|name|user|item|word|author|player|person)"
+_END = r"(?:node|vertex|protein|gene|id|name|user|word|author|player|person)"
+_KIND = rf"({_END}?|\w*(?:id|name|node))"
 # The names of an edge's two ends. The second kind could be coordinates or measures too.
 _CLEAR_ENDS = re.compile(
-    rf"(?:from(.*),to\1|(.+)from,\2to|(?:source|src)(.*),(?:target|tgt|de?st|destination)\3"
-    rf"|:?start(:?id|node),:?end\4|({_END}\w*?)(?:1,\5[2]|a,\5b))"
+    rf"from{_KIND},to\1|{_KIND}from,\2to|(?:source|src){_KIND},(?:target|tgt|de?st|destination)\3"
+    rf"|:?start(:?id|node),:?end\4|({_END}(?:id|name)?)(?:1,\5[2]|a,\5b)"
 )
 _POSSIBLE_ENDS = re.compile(
     r"u,v|i,j|a,b|row,col(umn)?|head,tail|tail,head|start,end|parent,child|sender,(receiver|recipient)"
-    r"|origin(.*),dest(ination)?\3|(\D+)(1,\5[2]|a,\5b)|from.*,to.*|source.+,target.+"
+    r"|origin(.*),dest(ination)?\3|(\D+)(1,\5[2]|a,\5b)|from.*,to.*|.+from,.+to|source.+,target.+|src.+,dst.+"
 )
 
 
@@ -87,7 +89,8 @@ def names_ids(name: str) -> bool:
 
 def names_no_weight(name: str) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return not names_a_measure(name) and (names_ids(name) or bool(_NO_WEIGHT.search(spaced)))
+    is_measure = names_a_measure(name) or re.search(r"(?i)[ _]per[ _]|/", spaced)
+    return not is_measure and (names_ids(name) or bool(_NO_WEIGHT.search(spaced)))
 
 
 def names_a_measure(name: str) -> bool:
@@ -104,7 +107,7 @@ def edge_ends(all_names: Sequence[str], any_pair: bool = False) -> tuple[int, in
     if names_source_and_target(all_names):
         return keys.index("source"), keys.index("target")
     patterns = (_CLEAR_ENDS, _POSSIBLE_ENDS)[: 1 + any_pair]
-    pairs = [(u, v) for u in range(min(len(keys), 6)) for v in range(u + 1, min(len(keys), 8))]
+    pairs = list(itertools.permutations(range(min(len(keys), 12)), 2))
     for pattern in patterns:
         for u, v in pairs:
             if pattern.fullmatch(f"{keys[u]},{keys[v]}") and keys[u] != keys[v]:

@@ -71,7 +71,10 @@ def standardized(points: Points) -> Points:
 def ids_of(table: Table, column: int) -> list[str]:
     table.check(column)
     ids = table.columns[column].text()
-    if len(set(ids)) < len(ids):
+    distinct = set(ids)
+    if "" in distinct:
+        notify(f"{table.describe_cell(ids.index(''), column)} is empty, so that row has no id")
+    if len(distinct) < len(ids):
         seen: dict[str, int] = {}
         row = next(row for row, name in enumerate(ids) if seen.setdefault(name, row) != row)
         notify(f"{table.describe_cell(row, column)}: the id {ids[row]!r} is not unique")

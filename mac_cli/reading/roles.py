@@ -136,26 +136,44 @@ def _edge_ends(table: Table, options: ReadOptions, stated: _Stated) -> tuple[int
     is_graph = options.kind == "edges" or options.weights or options.non_edge is not None
     names = ["" if c in stated.dropped else name for c, name in enumerate(table.names)]
     ends = naming.edge_ends(names, any_pair=bool(is_graph))
+    names_weight = not set(map(naming.folded, names)).isdisjoint(naming.WEIGHTS)
     if options.kind == "edges":
-        free = [
-            c for c in range(table.width) if c not in stated.dropped and not _is_index(table, c)
-        ]
-        if len(free) < 2 and not ends:
-            raise InputError(f"{table.name} has 1 column, and an edge list is source,target,weight")
-        return ends or tuple(free[:2])
+        return ends or _first_two(table, [c for c in range(table.width) if c not in stated.dropped])
     if ends is None or (len(stated.chosen) > 1 and not is_graph):
+        if names_weight and not stated.chosen and naming.edge_ends(names, any_pair=True):
+            notify(f"{table.name} is read as points: if it lists edges, give --kind edges")
         return ()
     if naming.names_source_and_target(names):
         return ends
     if any(_has_fractions(table.columns[column]) for column in ends):
         return ()
     others = [c for c in range(table.width) if c not in ends and not _why_no_weight(table, c)]
-    has_weight = len(others) <= 1 or set(map(naming.folded, names)) & set(naming.WEIGHTS)
+    has_weight = len(others) <= 1 or names_weight
     is_points = options.label or options.id or options.standardize or stated.chosen
     if is_graph or (has_weight and not is_points):
         return ends
     notify(f"{table.name} is read as points: if it lists edges, give --kind edges")
     return ()
+
+
+def _first_two(table: Table, free: list[int]) -> tuple[int, ...]:
+    """The ends, where no name tells them. The rows' own numbers may stand before them."""
+    if len(free) < 2:
+        raise InputError(f"{table.name} has 1 column, and an edge list is source,target,weight")
+    first, *rest = (table.columns[column] for column in free)
+    may_be_ends = len(rest) > 1 and not any(
+        _has_fractions(column) or naming.names_a_measure(column.name) for column in rest[:2]
+    )
+    are_text = all(column.holds == Holds.TEXT for column in rest[:2])
+    if may_be_ends and (_is_index(table, free[0]) or first.name.lower() == "id"):
+        is_sure = first.declared or not first.name or naming.names_row_numbers(first.name)
+        if is_sure or (len(set(first.text())) == table.size and (are_text or len(rest) > 2)):
+            return free[1], free[2]
+    if may_be_ends and are_text:  # subject, relation, object
+        sources, middles, lasts = (set(column.text()) for column in (first, *rest[:2]))
+        if sources & lasts and not sources & middles:
+            return free[0], free[2]
+    return free[0], free[1]
 
 
 def _has_fractions(column: Column) -> bool:
@@ -173,8 +191,10 @@ def _id_column(table: Table, options: ReadOptions, stated: _Stated) -> int | Non
     if len(stored) > 1:  # no level of such an index names a row alone
         indexes, meant = [column for column in indexes if column not in stored], []
     called_id = [column for column in free if table.columns[column].name.lower() in ("id", "_id")]
-    if options.kind == "matrix" and not (meant or called_id or indexes):
-        return free[0] if free and _names_a_matrix(table, free) else None
+    if options.kind == "matrix":  # where any later column may be a vertex, whatever its name
+        called_id, indexes = ([c for c in found if c == free[0]] for found in (called_id, indexes))
+        if not (meant or called_id or indexes):
+            return free[0] if free and _names_a_matrix(table, free) else None
     for column in (*meant, *called_id, *indexes)[:1]:
         notify(f"using {table.describe_column(column)} as the ids")
         return column
@@ -210,7 +230,8 @@ def _is_index(table: Table, number: int) -> bool:
     counts = numbers.min() in (0, 1) and np.ptp(numbers) == table.size - 1
     if naming.folded(column.name).startswith(("index", "idx", "level")):
         return bool(counts or number == 0 or np.all(np.diff(numbers) > 0))
-    return bool(counts or (column.name not in naming.PLACEHOLDERS and np.all(np.diff(numbers) > 0)))
+    may_skip = number == 0 and column.name not in naming.PLACEHOLDERS  # as after a filter
+    return bool(counts or (may_skip and np.all(np.diff(numbers) > 0)))
 
 
 def _why_no_feature(table: Table, number: int) -> str | None:

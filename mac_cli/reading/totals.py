@@ -9,8 +9,11 @@ from mac_cli.arrays import Array
 from mac_cli.errors import notify
 from mac_cli.reading.table import Holds, Table
 
-_SUMS = re.compile(r"(?i)((grand|overall) )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt):?")
-_MEANS = re.compile(r"(?i)(mean|average|avg\.?|mittelwert|moyenne):?")
+_SUMS = re.compile(
+    r"(?i)((grand|overall) )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis|summe)?)"
+    r"( g[eé]n[eé]ral)?:?"
+)
+_MEANS = re.compile(r"(?i)(mean|average|avg\.?|mittelwert|moyenne|all):?")  # All is pandas' margin
 _MOST_ROWS = 3
 
 
@@ -35,11 +38,14 @@ def rows_above_totals(table: Table, numbers: Mapping[int, Array]) -> int:
     while size > max(table.size - _MOST_ROWS, 2) and any(map(_names_totals, words(size - 1))):
         size -= 1
     if size == table.size:
-        is_bare = size > 2 and not words(size - 1) and bool(words(size - 2))
-        if not is_bare or not all(_fits(cells, size - 1, size - 1) for cells in numbers.values()):
+        if size < 3 or not all(_fits(cells, size - 1, size - 1) for cells in numbers.values()):
+            return size
+        if words(size - 1) or not words(size - 2):
+            if size > 4 and any(np.any(cells[-1]) for cells in numbers.values()):
+                notify(f"{table.name}: kept the last row, though it holds the sums of the others")
             return size
         size -= 1
-    elif not all(_any_fits(list(numbers.values()), size, row) for row in range(size, table.size)):
+    elif not all(_are_totals(list(numbers.values()), size, row) for row in range(size, table.size)):
         last = " ".join(words(table.size - 1))
         notify(f"{table.name}: kept the last row, {last!r}, since it holds no sums")
         return table.size
@@ -52,8 +58,11 @@ def _names_totals(cell: str) -> bool:
     return names_sums(cell) or _MEANS.fullmatch(cell) is not None
 
 
-def _any_fits(columns: Sequence[Array], size: int, row: int) -> bool:
-    return any(_fits(cells, size, row) or _fits(cells, size, row, size) for cells in columns)
+def _are_totals(columns: Sequence[Array], size: int, row: int) -> bool:
+    """One sum is no chance, but one value can well be the mean."""
+    given = [cells for cells in columns if not np.isnan(cells[row]).all()]
+    are_means = bool(given) and all(_fits(cells, size, row, size) for cells in given)
+    return are_means or any(_fits(cells, size, row) for cells in given)
 
 
 @np.errstate(over="ignore", invalid="ignore")

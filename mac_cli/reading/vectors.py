@@ -30,6 +30,8 @@ def is_bracketed(cell: str) -> bool:
     """(2.25) and (1,200) are an accountant's negative numbers."""
     if not cell.endswith(("]", ")", "}")) or not _BRACKETED.match(cell):
         return False
+    if cell[0] + cell[-1] in ("(]", "[)") or re.fullmatch(r"\[\d+,\]", cell):
+        return False  # an interval, or R's label for a row
     return not _ACCOUNTANTS.fullmatch(cell) and (cell[-1] == "]" or "," in cell or " " in cell)
 
 

@@ -13,10 +13,15 @@ _WRITTEN = (*SPARK_FILES, SUMMARY)
 
 def claim(job: Job, inputs: Sequence[str]) -> list[str]:
     """Refuse if the input or a user's file is in the way. Returns the earlier run's files."""
-    storage, summary = job.storage, f"{job.out}/{SUMMARY}"
+    storage = job.storage
+
+    def content(name: str) -> bytes | None:
+        url = f"{job.out}/{name}"
+        return storage.head(url, LARGEST_SUMMARY) if storage.is_file(url) else None
+
     if storage.is_file(job.out):
         raise InputError(f"cannot write to {job.out}: it is a file, not a folder")
-    vouched = vouched_by(storage.head(summary, LARGEST_SUMMARY)) if storage.is_file(summary) else ()
+    vouched = vouched_by(content(SUMMARY) or b"", content)
     earlier = [n for n in vouched if storage.is_file(f"{job.out}/{n}") != (n in SPARK_FILES)]
     read = list(map(real_place, inputs))
     for name in (*_WRITTEN, *earlier):

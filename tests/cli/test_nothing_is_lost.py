@@ -79,6 +79,14 @@ def test_a_summary_vouches_only_for_its_kind(mac, kind):
     assert path.read_text() == "mine"
 
 
+def test_a_file_that_lost_its_checksum_is_the_users(mac):
+    shutil.copytree(RELEASED["tree"], "out")
+    path = mine("out", "weights.npy")
+    assert "weights.npy is in the way" in mac.error("run", "--out", "out")
+    mac("split", "iris", "--out", "out")
+    assert (names_in("out"), path.read_text()) == (FLAT | {"weights.npy"}, "mine")
+
+
 def test_only_a_real_summary_vouches(mac):
     saved = json.loads((RELEASED["tree"] / "summary.json").read_text())
     path = mine("out", "labels.csv")

@@ -164,6 +164,8 @@ def test_a_parquet_folder_is_joined_by_name():
     Path("t/_SUCCESS").touch()
     Path("t/README").write_text("notes")
     assert load("t").features.tolist() == X.tolist()
+    FRAME[3:].to_parquet("t/1")
+    assert load("t").ids == list("01234567")
     FRAME.assign(d=1.5).to_parquet("t/2.parquet")
     with pytest.raises(InputError, match="column 'd' has no value"):
         load("t")

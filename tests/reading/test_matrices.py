@@ -71,6 +71,16 @@ def test_phylip_and_r():
         assert (found.ids, found.matrix.tolist()) == (NAMES, D.tolist())
 
 
+def test_r_without_names_and_a_vertex_called_id():
+    lower = saved("strictly lower", NUMBERS, False, True, False, " ").partition("\n")[2]
+    found = read(" ".join(NUMBERS[:-1]) + "\n" + lower, kind="matrix", weights="distance")
+    assert (found.ids, found.matrix.tolist()) == (NUMBERS, D.tolist())
+    states = ["CA", "ID", "index", *NAMES[3:]]
+    for has_row_names in (False, True):
+        found = read(saved("full", states, True, has_row_names, True), kind="matrix")
+        assert (found.ids, found.matrix.tolist()) == (states, D.tolist())
+
+
 def test_condensed_and_half_zeros():
     condensed = squareform(D)
     for content in (

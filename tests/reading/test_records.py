@@ -71,8 +71,16 @@ def test_quoted_cells(cell, name):
         "% wet,b,c\n" + bare(),
         "name,1990,2000,2015\n" + rows(),
         ",10,20,40\n" + rows(),
+        "# my data\n" + bare(" "),
+        "8 3\n" + rows([34, 1, 33, 3, 9, 7, 20, 2], " "),
+        "0,1,2,3\n" + rows(),
+        "a\tb\tc\n" + rows([34, 1, 33, 3, 9, 7, 20, 2], "\t"),
+        "[,1] [,2] [,3]\n" + rows([f"[{n},]" for n in range(1, 9)], " "),
+        rows(["Boise,ID", *(f"{name},NV" for name in NAMES[1:])]),
+        "".join(f'["{n}", {x}]\n' for n, x in zip(NAMES, X.tolist(), strict=True)),
+        "name,a,b,c\n" + rows() + rows(["Gesamtergebnis"], points=[X.sum(axis=0)]),
     ],
-    ids=range(14),
+    ids=range(22),
 )
 def test_what_stands_above_and_beside_the_numbers(content):
     assert read(content).features.tolist() == X.tolist()
@@ -97,6 +105,14 @@ def test_a_header_of_numbers_is_seen_or_pointed_out(header):
     content = header + "\n" + "".join(",".join(map(str, x)) + "\n" for x in X)
     assert "header" in noticed(content)[1]
     assert read(content, header=True).features.tolist() == X.tolist()
+
+
+def test_a_first_or_last_row_in_doubt():
+    assert read(",0\na,1200\nb,2400\n").ids == ["a", "b"]
+    assert read("2000,1950\n1500,1320\n3100,2800\n").size == 3
+    assert read("n1,n2\nn2,n3\nn3,n4\n", kind="edges").size == 4
+    assert read("id,n,price\nGood,10,2\nPoor,30,4\nGreat,20,9\nAverage,20,70\n").size == 4
+    assert "the sums" in noticed("id,a,b,c\n" + rows() + rows(["Yhteensä"], points=[X.sum(0)]))[1]
 
 
 def test_plain_numbers_raise_no_doubt():

@@ -45,6 +45,8 @@ def test_each_of_several_indexes_is_no_feature():
         ("index,a,b,c", [1.52, 1.33, 1.5, 1.4, 1.6, 1.7, 1.1, 1.2]),
         ("NO,a,b,c", [12, 7, 30, 4, 9, 22, 5, 18]),
         ("grid,a,b,c", COUNT),
+        ("FID,a,b,c", [n + 0.5 for n in COUNT]),
+        ("level1,level2,b,c", COUNT),
         ("depth,a,b,c", ["007.5", 0, 0.5, 1, 2, 3, 4, 5]),
     ],
 )
@@ -132,7 +134,9 @@ def test_a_vector_that_is_missing_or_short(save):
 
 
 def test_what_is_no_vector():
-    frame = FRAME.assign(tags=[list(range(n)) for n in COUNT], phone="555 123 4567")
+    frame = FRAME.assign(
+        tags=[list(range(n)) for n in COUNT], phone="555 123 4567", bin="(1.5, 4.0]"
+    )
     assert read(frame.to_csv()).features.tolist() == X.tolist()
     cut = pd.DataFrame({"stars": COUNT, "v": str(np.arange(2000.0))})
     with pytest.raises(InputError, match="cut short"):
@@ -175,6 +179,10 @@ PATH = [(str(u), str(v), w) for u, v, w in EDGES]
         ),
         "# Undirected graph\n# FromNodeId\tToNodeId\tWeight\n" + edges("{u}\t{v}\t{w}"),
         "# FromNodeId\tToNodeId\tWeight\n" + edges("{u} {v} {w}"),
+        "weight,to,from\n" + edges("{w},{v},{u}"),
+        "from_x,to_x,from_id,to_id,weight\n" + edges("{n},7,{u},{v},{w}"),
+        "source,target,calls per month\n" + edges("{u},{v},{w}"),
+        edges("{u} {v} {{'weight': np.float64({w}), 'year': 2001}}"),
         ",source,target,value\n" + edges("{n},{u},{v},{w}"),
         "Source,Target,Type,Id,year,w\n" + edges("{u},{v},Undirected,{n},201{n},{w}"),
         "source,target,weight\n" + edges("{u},{v}.0,{w}") + "6,,\n",
@@ -183,14 +191,36 @@ PATH = [(str(u), str(v), w) for u, v, w in EDGES]
             for last in ["Total,,21\n", ",,21\n", "Sum,all,21\nMean,,4.2\n"]
         ),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_edge_lists(content):
     graph = read(content)
     assert (graph.size, listed(graph)) == (6, PATH)
 
 
-@pytest.mark.parametrize("name", ["Id", "edge_id", "year", "since", "Timestamp", "key"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# edge list\n" + edges("{u} {v} {w}"),
+        "idx,neighbor,similarity\n" + edges("{u},{v},{w}"),
+        "level_0,level_1,0\n" + edges("{u},{v},{w}"),
+        "id,airport,neighbour,weight\n" + edges("{n},{u},{v},{w}"),
+        '"here" "there" "w"\n' + edges('"{u}" {u} {v} {w}'),
+        "6 5\n" + edges("{u} {v} {w}"),
+    ],
+    ids=range(6),
+)
+def test_ends_that_no_name_tells(content):
+    assert listed(read(content, kind="edges")) == PATH
+
+
+def test_a_relation_between_the_ends():
+    assert read("ash pp birch\nbirch pp elm\n", kind="edges").ids == ["ash", "birch", "elm"]
+
+
+@pytest.mark.parametrize(
+    "name", ["Id", "edge_id", "eid", "created_at", "year", "since", "Timestamp", "key"]
+)
 def test_an_id_or_a_year_is_no_weight(name):
     content = f"Source,Target,{name}\n" + edges("{u},{v},201{n}")
     graph, said = noticed(content)
@@ -199,6 +229,8 @@ def test_an_id_or_a_year_is_no_weight(name):
 
 
 def test_names_that_only_look_like_an_edges_ends():
+    for header in ("duration,src_bytes,dst_bytes", "id,item1,item2", "age_from,age_to,income"):
+        assert isinstance(read(f"{header}\n1,2,5\n4,3,8\n"), Points)
     for content in (
         "gene1,gene2,gene3\n1,2,5\n2,3,8\n",
         "from,to\n1.5,2\n4,3\n",

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from mac_cli.arrays import Array
 from mac_cli.reading.formats import foreign
 from mac_cli.reading.formats.arff import read_arff
+from mac_cli.reading.formats.attribute_lists import ATTRIBUTE_LINE, read_attribute_list
 from mac_cli.reading.formats.json_lines import read_json_lines
 from mac_cli.reading.formats.matrices import SparseMatrix, read_matrix_market, read_npy, read_npz
 from mac_cli.reading.formats.networks import Network, read_gexf, read_gml, read_graphml
@@ -43,6 +44,8 @@ _BY_ZIP_MEMBER = {
     "format.npy": Format(".npz", read_npz),
 }
 _XML = r"(?:<[?!](?:--.*?--|[^>\[]*+(?:\[.*?\]\s*)?)>\s*)*+<(?:\w+:)?"
+_JSON_OBJECT = r'\{\s?"[^\n]*(?:\}[ \t]*\n|\Z)'
+_JSON_LISTS = r"\[(?![\[,])[^\n]*\][ \t]*\n\s*\[[^\n]*,[^\n]*\][ \t]*(?:\n|\Z)"
 _ENCODED = ("encoding",)
 _BY_FIRST_TEXT = {
     r"%%?MatrixMarket\s": Format("Matrix Market", read_matrix_market, _ENCODED),
@@ -51,8 +54,11 @@ _BY_FIRST_TEXT = {
     r"(?:%[^\n]*\s+)*+@relation\s": Format("ARFF", read_arff, _ENCODED),
     r"(?:(?:%|/\*)[^\n]*\s+)*+\*(?:network|vertices)\b": Format("Pajek", read_pajek, _ENCODED),
     r"(?:(?:#|creator\s|version\s)[^\n]*\s+)*+graph\s*\[": Format("GML", read_gml, _ENCODED),
-    r'\{\s?"[^\n]*(?:\}\s*\n\s*\{|\Z)|\[[^\n\[]*\][ \t]*\n\s*\[[^\n]*,': Format(
+    rf"(?:```\w*\s+)?(?:{_JSON_OBJECT}|{_JSON_LISTS})": Format(
         "JSON Lines", read_json_lines, ("decimal", "encoding")
+    ),
+    rf"(?:#[^\n]*\s+)*+{ATTRIBUTE_LINE}[ \t]*(?:\n|\Z)": Format(
+        "NetworkX's edge list", read_attribute_list, _ENCODED
     ),
 }
 

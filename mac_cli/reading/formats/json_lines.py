@@ -15,12 +15,12 @@ def read_json_lines(source: Source) -> Table:
     """By `json`, since Arrow's reader refuses a column of mixed types and rewrites dates."""
     records, lines = [], []
     for number, line in enumerate(source.text.lines(), 1):
-        if line.strip():
+        if line.strip() and not line.startswith(("```", "#", "//")):
             try:
                 value = json.loads(line)
             except ValueError as error:
                 raise InputError(f"{source.name}, line {number} is not JSON: {error}") from error
-            record = value if isinstance(value, dict) else {"": value}
+            record = value if isinstance(value, dict) else _by_place(value)
             records.append({key: _compact(cell) for key, cell in record.items()})
             lines.append(number)
     if len(records) == 1 and any(
@@ -28,6 +28,13 @@ def read_json_lines(source: Source) -> Table:
     ):
         raise InputError(f"{source.name} is JSON, which mac does not read: save it as JSON Lines")
     return replace(table_of_records(source.name, records), lines=np.array(lines))
+
+
+def _by_place(value: object) -> dict[str, object]:
+    """A list of numbers is one vector, and any other list is a row of cells."""
+    if isinstance(value, list) and not isinstance(_compact(value), np.ndarray):
+        return {str(place): cell for place, cell in enumerate(value, 1)}
+    return {"": value}
 
 
 def _compact(cell: object) -> object:

@@ -41,16 +41,23 @@ class Stored(NamedTuple):
         for index in notes.get("index_columns", []):
             if isinstance(index, str):
                 declared[index] = Declared.INDEX
-            elif index["name"] or (index["start"], index["step"]) != (0, 1):
+            else:
                 counter = (
                     str(index["name"] or ""),
                     range(index["start"], index["stop"], index["step"]),
                 )
         return cls(declared, counter)
 
+    @property
+    def has_ids(self) -> bool:
+        """An index that says more than the rows' order."""
+        name, numbers = self.counter or ("", range(0))
+        is_meant = name != "" or (numbers.start, numbers.step) != (0, 1)
+        return is_meant or Declared.INDEX in self.declared.values()
+
 
 def read_parquet(source: Source) -> Table:
-    return _typed(*_read(source.path or source.file, source.name), source.name)
+    return _joined([_read(source.path or source.file, source.name)], {}, source.name)
 
 
 def read_folder(folder: Path, name: str) -> Table:
@@ -60,14 +67,13 @@ def read_folder(folder: Path, name: str) -> Table:
     declared: dict[str, Declared] = {}
     for path in _parquet_files(folder, name):
         with as_damage(str(path)):
-            part, stated = _read(str(path), str(path))
-            keys = partition_keys(path.relative_to(folder))
+            part, keys = _read(str(path), str(path)), partition_keys(path.relative_to(folder))
             for key in (key for key in keys if key not in part.column_names):
                 part = part.append_column(key, pa.repeat(keys[key], len(part)))
         parts.append(part)
-        declared |= stated | dict.fromkeys(keys, Declared.PARTITION)
+        declared |= dict.fromkeys(keys, Declared.PARTITION)
     with as_damage(name, "has files that do not fit together"):
-        return _typed(pa.concat_tables(parts, promote_options="permissive"), declared, name)
+        return _joined(parts, declared, name)
 
 
 def table_of_arrow(cells: Any, declared: Mapping[str, Declared], name: str) -> Table:
@@ -96,7 +102,18 @@ def refuse_logged_table(name: str, subfolders: Iterable[str]) -> None:
         )
 
 
-def _typed(cells: Any, declared: Mapping[str, Declared], name: str) -> Table:
+def _joined(parts: list[Any], declared: dict[str, Declared], name: str) -> Table:
+    notes = [Stored.of(part.schema) for part in parts]
+    has_ids = any(stored.has_ids for stored in notes)
+    for number, (part, (stated, counter)) in enumerate(zip(parts, notes, strict=True)):
+        declared = stated | declared
+        if has_ids and counter and len(counter[1]) == len(part):
+            title = (
+                counter[0] if counter[0] not in ("", *part.column_names) else "__index_level_0__"
+            )
+            ids = np.arange(counter[1].start, counter[1].stop, counter[1].step)
+            parts[number], declared[title] = part.append_column(title, [ids]), Declared.INDEX
+    cells = pa.concat_tables(parts, promote_options="permissive") if parts[1:] else parts[0]
     cells.validate(full=True)
     table = table_of_arrow(cells, declared, name)
     return replace(table, columns=sorted(table.columns, key=_place))
@@ -109,7 +126,7 @@ def _place(column: Column) -> int:
     return 2 if column.holds == Holds.VECTORS else 1
 
 
-def _read(file: Any, name: str) -> tuple[Any, dict[str, Declared]]:
+def _read(file: Any, name: str) -> Any:
     from pyarrow import parquet
 
     with parquet.ParquetFile(file, page_checksum_verification=True) as opened:
@@ -118,13 +135,7 @@ def _read(file: Any, name: str) -> tuple[Any, dict[str, Declared]]:
         require_memory(
             12 * values, f"reading the {values:,} values of {name}", "use --engine spark"
         )
-        cells = opened.read()
-    declared, counter = Stored.of(cells.schema)
-    if counter and len(counter[1]) == len(cells):
-        title = counter[0] if counter[0] not in ("", *cells.column_names) else "__index_level_0__"
-        numbers = np.arange(counter[1].start, counter[1].stop, counter[1].step)
-        cells, declared[title] = cells.append_column(title, pa.array(numbers)), Declared.INDEX
-    return cells, declared
+        return opened.read()
 
 
 def _parquet_files(folder: Path, name: str) -> list[Path]:

@@ -21,8 +21,8 @@ def is_header(
 ) -> bool:
     """Words above numbers settle it. Any other guess comes with a notice."""
     asked = (wanted for wanted in naming.named_columns(options) if not is_number(wanted))
-    known = {"id", *map(naming.folded, asked)} - {""}
-    if naming.names_source_and_target(row.cells[:2]) or known & set(map(naming.folded, row.cells)):
+    known, keys = set(map(naming.folded, asked)) - {""}, list(map(naming.folded, row.cells))
+    if naming.names_source_and_target(row.cells[:2]) or known & set(keys) or keys[0] == "id":
         return True
     numeric = [column for column in numeric if column < len(row.cells)]
     numbered = [c for c in numeric if is_value(row.cells[c])]
@@ -32,7 +32,11 @@ def is_header(
     if not numeric:
         if options.kind != "edges":
             return True
-        verdict: bool | None = naming.edge_ends(row.cells, any_pair=True) is not None
+        recurs = not {cell for below in body for cell in below.cells}.isdisjoint(row.cells[:2])
+        has_ends = naming.edge_ends(row.cells, any_pair=True) is not None
+        verdict: bool | None = _counts_columns(row) or (has_ends and not recurs)
+    elif len(numeric) < row.filled and _counts_columns(row) and options.kind != "matrix":
+        verdict = True  # above a column of text
     elif options.kind == "matrix":
         verdict = _numbers_a_matrix(row, body, count_rows) or None
     else:
@@ -56,25 +60,30 @@ def names_all_but_the_first(
         return False  # the header is still to come
     if options.kind == "matrix" and firsts == row.cells[: len(firsts)]:
         return True
-    if width < 3 or options.kind == "edges":
-        return False
-    if row.text.startswith('"'):
+    if row.text.startswith('"') and body[0].text.startswith('"'):
         return not any(map(is_number, row.cells[1:])) or row.text.endswith('"')
-    counts = firsts == [str(number + 1) for number in range(len(firsts))]
-    counts |= firsts == [str(number) for number in range(len(firsts))]
-    return not any(map(is_number, row.cells)) and (counts or 0 not in numeric)
+    if width < 3 or options.kind == "edges" or any(map(is_number, row.cells)):
+        return False
+    counts = firsts in ([str(n + start) for n in range(len(firsts))] for start in (0, 1))
+    is_no_title = "\t" in row.text and all(map(str.isdecimal, firsts))
+    return counts or is_no_title or 0 not in numeric
 
 
 def commented_names(comment: Record, dialect: Dialect, width: int) -> list[str] | None:
     """NumPy's savetxt and SNAP write the header as a comment. A name may also start with #."""
     bare = comment.text.lstrip().lstrip("#%/")
-    choices = [dialect.split(bare), dialect.split(bare.lstrip()), comment.cells]
+    choices = [dialect.split(bare), dialect.split(bare.lstrip())]
     if comment.text.startswith(("%", "#" + dialect.separator)) and dialect.separator != SPACES:
-        choices.reverse()
+        choices.insert(0, comment.cells)
     names = next((cells for cells in choices if len(cells) == width), None)
     if names is None and naming.edge_ends(bare.split()) and len(bare.split()) == width:
         names = bare.split()
     return None if names is None or all(map(is_number, names)) else names
+
+
+def _counts_columns(row: Record) -> bool:
+    """As pandas does for a frame without names."""
+    return row.cells == [str(column) for column in range(len(row.cells))]
 
 
 def _numbers_a_matrix(row: Record, body: list[Record], count_rows: Callable[[int], int]) -> bool:
@@ -101,11 +110,12 @@ def _numbers_the_columns(
     values = [value for cells in below for value in cells if value == value]
     are_whole = all(row.cells[column].isdecimal() for column in columns)
     if are_whole and all(map(naming.is_year, names)) and not any(map(naming.is_year, values)):
-        return _is_sorted(names) and (len(names) > 1 or words > 0)
-    if len(names) < 2:
-        return None
+        has_words = words > 0 or (len(names) > 1 and len(names) < row.filled)
+        return _is_sorted(names) and (len(names) > 2 or has_words or _step(names) == 1)
     is_unlike = are_whole and not any(cells[c].isdecimal() for cells in rows for c in columns)
     step, has_corner = _step(names), not row.cells[0] and all(cells[0] for cells in rows)
+    if len(names) < 2:  # pandas calls a Series 0
+        return has_corner if names == [0] and (has_corner or is_unlike) else None
     if are_whole and step == 1 and names[0] == 0 and (len(names) > 4 or is_unlike):
         return True
     if has_corner and (_is_sorted(names) or is_unlike):

@@ -57,7 +57,7 @@ def find_layout(
     has_sizes = not options.header and _states_sizes(rows, options, count_rows)
     if has_sizes:
         notify(f"{name}: skipped the line {rows[0].text[:40]!r}, which gives the table's size")
-        rows = rows[1:]
+        sizes, rows = rows[0].cells, rows[1:]
     if options.kind == "matrix" and (triangle := _triangle(rows, dialect, options, count_rows)):
         layout, titles = triangle
     else:
@@ -67,8 +67,10 @@ def find_layout(
     if not stated and dialect.separator == "," and layout.names is None:
         _refuse_one_column_of_decimals(rows, layout.first_line, name)
     _note_skipped(titles or _skipped_rows(sample, layout), name)
-    starts_with_text = layout.width > 1 and 0 not in layout.numeric
-    return layout._replace(names_rows=layout.names_rows or (has_sizes and starts_with_text))
+    if has_sizes and layout.width > 1 and options.kind != "edges":
+        is_one_wider = len(sizes) == 2 and int(sizes[1]) == layout.width - 1
+        return layout._replace(names_rows=is_one_wider or 0 not in layout.numeric)
+    return layout
 
 
 def _sample(head: str, dialect: Dialect) -> list[Record]:
@@ -181,10 +183,10 @@ def _triangle(
     if above and above[-1].filled > 1 and options.header is not False:
         names = above[-1].cells[: above.pop().filled]
     count = count_rows(rows[start].line)
-    width = max(rows[start].filled + (count - 1) * (steps[-1] > 0), rows[start].filled)
-    if names and names[0] and not is_number(rows[-1].cells[0]) and rows[-1].cells[0] in names[1:]:
-        names = ["", *names] if names[0] == rows[start].cells[0] else names
-    elif names and names[0] and not is_number(rows[-1].cells[0]) and len(names) < width:
+    width = rows[start].filled + (count - 1) * (steps[-1] > 0)
+    firsts = [row.cells[0] for row in rows[start:]]
+    is_named = not is_number(firsts[-1]) or (names and set(firsts[:-1]) <= set(names))
+    if names and names[0] and is_named and (len(names) < width or names[0] == firsts[0]):
         names = ["", *names]  # no corner above the rows' names
     width = max(width, len(names or ()))
     return Layout(dialect, names, rows[start].line, width, list(range(1, width))), above

@@ -34,7 +34,8 @@ class Record(NamedTuple):
     @property
     def is_marked(self) -> bool:
         """It starts as a comment does. So do ids such as #12."""
-        return self.text.lstrip().startswith(COMMENT_MARKS)
+        is_first_cell = any(self.cells[:1])  # a tab before the mark may be a separator
+        return is_first_cell and self.text.lstrip().startswith(COMMENT_MARKS)
 
 
 class Dialect(NamedTuple):
@@ -69,7 +70,7 @@ class Dialect(NamedTuple):
         alone, last = self.split(first.text), self.split(text[start:stop].rpartition("\n")[2])
         if _are_alike(alone, last, len(cells)):
             return first._replace(cells=alone, has_stray_quote=True)
-        if first.is_marked and not any(map(is_value, cells[1:])):
+        if first._replace(cells=alone).is_marked and not any(map(is_value, cells[1:])):
             below = text[start:stop].split("\n", 9)[1:9]
             if any(is_number(cell) for line in below for cell in self.split_unquoted(line)):
                 return first._replace(cells=alone)  # a comment's quote must not swallow rows
