@@ -103,6 +103,8 @@ def _status(process: Any, seconds: float) -> int | None:
 def _end(java: Any) -> None:
     from pyspark import SparkContext
 
+    if server := getattr(SparkContext._active_spark_context, "_accumulatorServer", None):
+        server.handle_error = lambda *_: None  # it would print a traceback when Java hangs up
     java.stdin.close()  # which it takes as the sign to leave
     java.terminate()
     if _status(java, 1.5) is None:

@@ -88,7 +88,7 @@ def split_regular(block: bytes, layout: Layout) -> Batch | None:
     if not separator.isascii() or needs_care(block, layout):
         return None
     if separator == SPACES and not has_quotes:
-        block = _with_single_spaces(block)
+        block = with_single_spaces(block)
     if has_quotes and (separator == SPACES or not _has_regular_quotes(block, separator)):
         return None
     width = len(layout.dialect.split(block[: block.index(b"\n")].decode()))
@@ -156,13 +156,12 @@ def needs_care(block: bytes, layout: Layout) -> bool:
     return has_marks and _contains(block, r"(^|\n)[ \t]*(#|%|//|```)")
 
 
-def _with_single_spaces(block: bytes) -> bytes:
-    block = block.replace(b"\t", b" ")
-    if not _contains(block, "^ |  | \n|\n "):
-        return block
-    while b"  " in block:
-        block = block.replace(b"  ", b" ")
-    return block.replace(b" \n", b"\n").replace(b"\n ", b"\n").removeprefix(b" ")
+def with_single_spaces(block: bytes) -> bytes:
+    """And with none at a line's start or end."""
+    letters = np.frombuffer(b"\n" + block.replace(b"\t", b" "), np.uint8)
+    is_space = letters == ord(" ")
+    is_needless = is_space[1:] & (is_space[:-1] | (letters[:-1] == ord("\n")))
+    return letters[1:][~is_needless].tobytes().replace(b" \n", b"\n")
 
 
 def _has_regular_quotes(block: bytes, separator: str) -> bool:

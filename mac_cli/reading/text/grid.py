@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from mac_cli.arrays import Array, Bools, Floats
 from mac_cli.reading.numerals import Spelling
-from mac_cli.reading.text.blocks import Batch, needs_care
+from mac_cli.reading.text.blocks import Batch, needs_care, with_single_spaces
 from mac_cli.reading.text.layout import Layout
+from mac_cli.reading.text.records import SPACES
 
 _LEAST_OF_LENGTH = np.array([0, 0, *10.0 ** np.arange(1, 18), np.inf])
 
@@ -27,9 +28,9 @@ def read_grid(
         return None
     if b'"' in block or b"(" in block or needs_care(block, layout):
         return None
-    if (marks == {","} and b"." in block) or (separator == " " and b"\t" in block):
+    if marks == {","} and b"." in block:
         return None
-    letters = np.frombuffer(block, np.uint8)
+    letters = np.frombuffer(with_single_spaces(block) if separator == SPACES else block, np.uint8)
     if (offsets := _offsets(letters, separator, layout.width)) is None:
         return None
     starts = offsets[:-1:2].reshape(-1, layout.width)
@@ -37,7 +38,7 @@ def read_grid(
     is_plain = np.array([spelling is not None for spelling in spellings])
     is_number = (lengths > 0) & is_plain
     has_gaps = np.count_nonzero(is_number) < len(starts) * is_plain.sum()
-    if has_gaps and (separator == " " or not is_number.any(axis=1).all()):
+    if has_gaps and not is_number.any(axis=1).all():
         return None
     pointed = (
         letters + (letters == ord(",")) * np.uint8(ord(".") - ord(","))
