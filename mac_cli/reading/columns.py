@@ -80,7 +80,7 @@ def column_of_arrow(name: str, cells: Any, declared: Declared | None = None) -> 
         holds = Holds.NOTHING if np.isnan(values).all() else Holds.NUMBERS
         return Column(name, holds, as_text, values, declared=declared)
     if found := _vectors_of_arrow(cells):
-        return Column(name, Holds.VECTORS, as_text, found.values, "", None, declared, found.fault)
+        return _column_of_vectors(name, found, as_text, declared)
     return Column(name, Holds.TEXT, as_text, declared=declared)
 
 
@@ -91,7 +91,7 @@ def column_of_objects(name: str, cells: Sequence[object]) -> Column:
         return Column(name, Holds.NUMBERS, as_text, np.array(cells, np.float64))
     if any(issubclass(kind, list | tuple | Mapping | np.ndarray) for kind in kinds):
         if found := vectors.stacked(cells):
-            return Column(name, Holds.VECTORS, as_text, found.values, fault=found.fault)
+            return _column_of_vectors(name, found, as_text, None)
         return Column(name, Holds.TEXT, as_text)
     return column_of_text(name, as_text())
 
@@ -123,14 +123,18 @@ def _column_of_words(name: str, cells: Cells, declared: Declared | None) -> Colu
             fault = 0, "is a vector that was cut short with '...' when it was saved"
             found = vectors.Vectors(np.full((len(cells), 1), np.nan), fault)
         if found:
-            return Column(
-                name, Holds.VECTORS, lambda: cells, found.values, "", None, declared, found.fault
-            )
+            return _column_of_vectors(name, found, lambda: cells, declared)
     readings = readings_of(cells)
     if not readings.is_numeric:
         return Column(name, Holds.TEXT, lambda: cells, declared=declared)
     holds = Holds.CODES if _has_codes(filled) else Holds.NUMBERS
     return Column(name, holds, lambda: cells, readings=readings, declared=declared)
+
+
+def _column_of_vectors(
+    name: str, found: vectors.Vectors, cells: Callable[[], Cells], declared: Declared | None
+) -> Column:
+    return Column(name, Holds.VECTORS, cells, found.values, declared=declared, fault=found.fault)
 
 
 def _has_codes(cells: Cells) -> bool:

@@ -1,6 +1,7 @@
 """The one typed table that every format gives, before any column has a role."""
 
 import enum
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -81,7 +82,7 @@ class Table:
     def width(self) -> int:
         return len(self.columns)
 
-    @property
+    @functools.cached_property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 

@@ -16,9 +16,10 @@ from pyspark.ml.functions import vector_to_array
 from pyspark.sql import functions as sql
 from pyspark.sql import types
 
-from mac_cli.reading.columns import column_of_arrow, column_of_text
+from mac_cli.reading.columns import column_of_arrow, column_of_text, with_places
 from mac_cli.reading.formats.parquet import Stored, partition_keys, table_of_arrow
 from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.naming import named_columns
 from mac_cli.reading.table import Column, Declared, Table
 from mac_cli.reading.unpack import as_damage
 from mac_cli.spark.storage import InputFile, Storage, escaped, plain_url
@@ -98,7 +99,7 @@ def table_of_parquet(
     urls = [file.url for file in files]
     frame = in_file_order(spark.read.parquet(*map(escaped, urls), mergeSchema=True))
     declared, counter = _stored(Storage(spark), urls[0])
-    flat, sample = _sampled(frame, declared, name)
+    flat, sample = _sampled(frame, declared, name, options)
     sample, keys = with_keys(sample, files)
     ids = counter[1] if counter and len(files) == 1 else None
     return SparkTable(flat, _Typed(), sample, options, urls, keys, ids)
@@ -110,7 +111,7 @@ def table_of_frame(frame: Any, name: str, options: ReadOptions) -> SparkTable:
     declared = _stored(Storage(frame.sparkSession), urls[0]).declared if urls else {}
     for url in urls:
         declared |= dict.fromkeys(partition_keys(PurePosixPath(url)), Declared.PARTITION)
-    flat, sample = _sampled(frame.drop("_part"), declared, name)
+    flat, sample = _sampled(frame.drop("_part"), declared, name, options)
     return SparkTable(flat, _Typed(), sample, options, urls)
 
 
@@ -125,7 +126,9 @@ class _Typed:
             yield {column: column_of_arrow("", batch[f"c{column}"]) for column in columns}
 
 
-def _sampled(frame: Any, declared: Mapping[str, Declared], name: str) -> tuple[Any, Table]:
+def _sampled(
+    frame: Any, declared: Mapping[str, Declared], name: str, options: ReadOptions
+) -> tuple[Any, Table]:
     """The frame with the columns c0, c1, …, and its first rows."""
     fields = [field for field in frame.schema if field.name != "_part"]
     numbered = [f"c{number}" for number in range(len(fields))]
@@ -136,7 +139,15 @@ def _sampled(frame: Any, declared: Mapping[str, Declared], name: str) -> tuple[A
     rows = min(8 * _SAMPLE_BYTES // max(first.nbytes, 1), SAMPLE_ROWS)
     if len(first) == 8 < rows:
         first = flat.select(*numbered).limit(rows).toArrow()
-    return flat, table_of_arrow(first.rename_columns([f.name for f in fields]), declared, name)
+    sample = table_of_arrow(first.rename_columns([f.name for f in fields]), declared, name)
+    spread = with_places(sample, named_columns(options))
+    if spread is sample:
+        return flat, sample
+    cells: list[Any] = []
+    for column, whole in zip(sample.columns, map(sql.col, numbered), strict=True):
+        places = (sql.when(sql.size(whole) == column.width, whole[n]) for n in range(column.width))
+        cells += [whole] if column.name in spread.names else places
+    return flat.select(*(c.alias(f"c{n}") for n, c in enumerate(cells)), *parts), spread
 
 
 def _for_arrow(name: str, kind: Any) -> Any:

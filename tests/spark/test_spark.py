@@ -45,6 +45,7 @@ from mac_cli.spark.job import Job
 from mac_cli.spark.point_input import number_points
 from mac_cli.spark.run import Request, run_on_spark
 from mac_cli.spark.sources import read_table
+from mac_cli.spark.tables import table_of_frame
 
 pytestmark = pytest.mark.filterwarnings("ignore:using column")
 
@@ -200,6 +201,12 @@ def test_spark_reads_what_the_local_reader_does(spark, name):
     local = load(name)
     assert features == local.features.tolist() == SMALL.to_numpy().tolist()
     assert (ids, account.left_out) == (list(map(str, local.ids)), local.account.left_out)
+
+
+def test_one_place_of_a_vector_can_be_dropped(spark):
+    frame = spark.createDataFrame([([1.0, 2.0, 3.0], 4.0)], "v array<double>, x double")
+    table = table_of_frame(frame, "t", ReadOptions(drop=["v_1"]))
+    assert first_level_of(table)[0] == [[1, 3, 4]]
 
 
 def test_csv_parts_are_joined_by_name(spark):

@@ -19,10 +19,10 @@ from mac_cli.reading.unpack import as_damage, head_of
 
 PARQUET_SIGNATURE = rb"PAR1[\x00-\x08\x0e-\x1f]"  # a table's first column may be called PAR1
 # These keep old versions of their rows in the same folder.
-_LOGS = {
-    "_delta_log": "a Delta Lake table",
-    ".hoodie": "a Hudi table",
-    "metadata": "an Iceberg table",
+_LOGGED_TABLES = {
+    "a Delta Lake table": {"_delta_log"},
+    "a Hudi table": {".hoodie"},
+    "an Iceberg table": {"data", "metadata"},
 }
 
 
@@ -96,10 +96,10 @@ def is_hidden(relative: PurePath) -> bool:
 
 
 def refuse_logged_table(name: str, subfolders: Iterable[str]) -> None:
-    for log in set(subfolders) & set(_LOGS):
-        raise InputError(
-            f"{name} is {_LOGS[log]}, whose files may hold deleted rows: export it as Parquet"
-        )
+    present = set(subfolders)
+    for kind, needed in _LOGGED_TABLES.items():
+        if needed <= present:
+            raise InputError(f"{name} is {kind}, which may hold deleted rows: export it first")
 
 
 def _joined(parts: list[Any], declared: dict[str, Declared], name: str) -> Table:

@@ -1,1 +1,1 @@
-"""Delimited text: decoding → records → layout → blocks of cells → a table."""
+"""Delimited text: decoding → records → a sample → layout → blocks of cells → a table."""

@@ -161,7 +161,7 @@ def with_single_spaces(block: bytes) -> bytes:
     letters = np.frombuffer(b"\n" + block.replace(b"\t", b" "), np.uint8)
     is_space = letters == ord(" ")
     is_needless = is_space[1:] & (is_space[:-1] | (letters[:-1] == ord("\n")))
-    return letters[1:][~is_needless].tobytes().replace(b" \n", b"\n")
+    return bytes(letters[1:][~is_needless]).replace(b" \n", b"\n")
 
 
 def _has_regular_quotes(block: bytes, separator: str) -> bool:

@@ -1,8 +1,7 @@
-"""Finding the table in a text: its separator, its width and its first row."""
+"""Finding the table in a text: its header, its width and its first row."""
 
 import itertools
 import re
-from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,12 +9,9 @@ from mac_cli.errors import InputError, notify
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.numerals import is_gap, is_number
 from mac_cli.reading.text.header import commented_names, is_header, names_all_but_the_first
-from mac_cli.reading.text.records import BRACKETED, SPACES, Dialect, Record
+from mac_cli.reading.text.records import Dialect, Record
+from mac_cli.reading.text.sample import find_dialect, numeric_columns, sample_of, usual_width
 from mac_cli.reading.vectors import is_value
-
-_SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of equally good ones, the first wins
-_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES}
-_SAMPLE_RECORDS, _SAMPLE_LETTERS = 200, 160_000
 
 
 class Layout(NamedTuple):
@@ -49,8 +45,8 @@ def find_layout(
     if hint := re.match(r'\s*"?sep=(.)"?\W*?\n', head):  # Excel's
         stated, start, head = stated or hint[1], hint[0].count("\n"), head[hint.end() :]
     head = "\n" * start + head
-    dialect = _dialect(head, stated, options.kind == "matrix")
-    sample = _sample(head, dialect)
+    dialect = find_dialect(head, stated, options.kind == "matrix")
+    sample = sample_of(head, dialect)
     if not sample:
         raise InputError(f"{name} has 0 rows, and at least 1 is needed")
     rows = _without_comments(sample)
@@ -73,25 +69,12 @@ def find_layout(
     return layout
 
 
-def _sample(head: str, dialect: Dialect) -> list[Record]:
-    """The first records that are not empty, however many comments stand above them."""
-    sample: list[Record] = []
-    rows = letters = 0
-    for record in itertools.islice(dialect.records(head), 100 * _SAMPLE_RECORDS):
-        if record.filled:
-            sample.append(record)
-            rows, letters = rows + (not record.is_marked), letters + len(record.text)
-        if rows >= _SAMPLE_RECORDS or (rows >= 12 and letters > _SAMPLE_LETTERS):
-            break
-    return sample
-
-
 def _without_comments(records: list[Record]) -> list[Record]:
     """Before the layout is known. A marked record stays if it has numbers where the others do."""
     plain = [record for record in records if not record.is_marked]
     if len(plain) > 2 or (len(plain) == 2 and all(any(map(is_value, r.cells)) for r in plain)):
-        usual = _usual_width(plain)
-        guess = Layout(Dialect(""), None, 0, usual, _numeric_columns(plain, usual))
+        usual = usual_width(plain)
+        guess = Layout(Dialect(""), None, 0, usual, numeric_columns(plain, usual))
         if not guess.numeric:
             return plain
         if 0 in guess.numeric or not any(map(is_value, plain[0].cells)):  # no row stands above
@@ -106,44 +89,6 @@ def _without_comments(records: list[Record]) -> list[Record]:
         if not record.is_marked
         or (len(record.cells) == width and any(map(is_value, record.cells[1:])))
     ] or records
-
-
-def _usual_width(records: list[Record]) -> int:
-    """Of equally common ones, the later: titles come first."""
-    return Counter(len(record.cells) for record in reversed(records)).most_common(1)[0][0]
-
-
-def _dialect(head: str, stated: str | None, may_be_ragged: bool) -> Dialect:
-    has_brackets = re.search(rf"(^|[\s,;|]){BRACKETED}", head[:_SAMPLE_LETTERS]) is not None
-    if stated:
-        separator = _SEPARATOR_NAMES.get(stated, stated)
-        if len(separator) != 1 or separator in '"\r\n':
-            raise InputError(f"--separator takes one character, tab or space, not {separator!r}")
-        return Dialect(separator, has_brackets=has_brackets)
-
-    def merit(dialect: Dialect) -> tuple[float, float]:
-        """Most records of one width; then the most digits left whole."""
-        if not (sample := _sample(head, dialect)):
-            return 0, 0
-        rows = [record for record in sample if not record.is_marked]
-        rows = rows if len(rows) > 1 else sample
-        usual = max(len(row.cells) for row in rows) if may_be_ragged else _usual_width(rows)
-        if usual == 1:
-            return 0, 0
-        even = [row for row in rows if may_be_ragged or len(row.cells) == usual]
-        digits = sum(_digits(cell) for row in even[1:][-10:] or even for cell in row.cells[:99])
-        share = len(even) / (len(rows) - rows.index(even[0]))  # titles do not count against it
-        # Rows of a few widths are better than a separator that finds no number at all.
-        return share + (digits > 0), digits
-
-    present = [s for s in _SEPARATORS if s in head[: 2**20] or s in ("\t", SPACES)]
-    return max((Dialect(separator, has_brackets=has_brackets) for separator in present), key=merit)
-
-
-def _digits(cell: str) -> float:
-    """A vector's count a little less, since a wrong separator can make one of two numbers."""
-    share = 1.0 if is_number(cell) else 0.9 * is_value(cell)
-    return share and share * (sum(map(cell.count, "0123456789")) or 1)
 
 
 def _states_sizes(
@@ -200,9 +145,9 @@ def _rectangle(
     count_rows: Callable[[int], int],
 ) -> tuple[Layout, list[Record]]:
     """The layout, and the titles: the narrower lines above the table."""
-    usual = _usual_width(rows)
+    usual = usual_width(rows)
     width = max(row.filled for row in rows if len(row.cells) == usual)
-    numeric = _numeric_columns(rows, width)
+    numeric = numeric_columns(rows, width)
     wide = next((i for i, row in enumerate(rows) if _is_wide(row, width, numeric)), 0)
     if width == 1:  # a title is as wide as the header
         wide = max(next((i for i, row in enumerate(rows) if is_value(row.cells[0])), 0) - 1, 0)
@@ -221,17 +166,6 @@ def _rectangle(
     while titles and any(is_number(titles[-1].cells[c]) for c in numeric if c < titles[-1].filled):
         first = titles.pop()  # a row with gaps, and no title
     return Layout(dialect, None, first.line, width, numeric), titles
-
-
-def _numeric_columns(rows: list[Record], width: int) -> list[int]:
-    wide = [row for row in rows if row.filled > width / 2]
-    later = (wide[1:] if len(wide) > 2 else rows[len(rows) // 2 :])[
-        -max(min(20_000 // width, 20), 3) :
-    ]
-    cells = [[row.cells[c] for row in later if c < len(row.cells)] for c in range(width)]
-    shares = [sum(map(is_value, c)) / max(sum(not is_gap(cell) for cell in c), 1) for c in cells]
-    # The first column often holds ids, some of which look like numbers.
-    return [c for c, share in enumerate(shares) if share >= (0.8 if c == 0 < width - 1 else 0.5)]
 
 
 def _is_wide(row: Record, width: int, numeric: list[int]) -> bool:

@@ -1,0 +1,22 @@
+"""What each column of a table is for. Nothing else decides that, here or on Spark."""
+
+from mac_cli.errors import InputError
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.roles.edges import edge_ends_of, edge_roles
+from mac_cli.reading.roles.model import Roles, Stated
+from mac_cli.reading.roles.points import point_roles
+from mac_cli.reading.table import Table
+
+__all__ = ["Roles", "edge_roles", "roles_of"]
+
+
+def roles_of(table: Table, options: ReadOptions) -> Roles:
+    stated = Stated.of(table, options)
+    if ends := edge_ends_of(table, options, stated):
+        if options.label or options.id:
+            raise InputError(
+                f"--label and --id are for points, and {table.name} is an edge list: if it is not, "
+                "give --kind points"
+            )
+        return edge_roles(table, options, ends)
+    return point_roles(table, options, stated)

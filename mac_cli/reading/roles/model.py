@@ -1,0 +1,66 @@
+"""The roles of a table's columns, and those that the options state."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mac_cli.errors import InputError
+from mac_cli.reading import naming
+from mac_cli.reading.model import Account, ReadOptions
+from mac_cli.reading.table import Table
+
+DROPPED = "dropped"
+
+
+@dataclass(frozen=True)
+class Roles:
+    features: list[int] = field(default_factory=list)  # numbers and vectors
+    id: int | None = None
+    label: int | None = None
+    ends: tuple[int, ...] = ()  # two for an edge list
+    weight: int | None = None
+    left_out: dict[int, str] = field(default_factory=dict)  # with the reason
+
+    def account(self, table: Table) -> Account:
+        def title(column: int | None) -> str | int | None:
+            return None if column is None else table.title(column)
+
+        return Account(
+            [(table.title(column), table.columns[column].width) for column in self.features],
+            title(self.id),
+            title(self.label),
+            [table.title(column) for column in self.ends],
+            title(self.weight),
+            {table.title(column): reason for column, reason in sorted(self.left_out.items())},
+        )
+
+
+class Stated(NamedTuple):
+    """The columns that the options name."""
+
+    id: int | None
+    label: int | None
+    dropped: list[int]
+    chosen: list[int]
+
+    @classmethod
+    def of(cls, table: Table, options: ReadOptions) -> "Stated":
+        wanted = [
+            name
+            for argument in options.columns
+            for name in ([argument] if argument in table.names else naming.listed([argument]))
+        ]
+        stated = cls(
+            table.find(options.id, "--id") if options.id else None,
+            table.find(options.label, "--label") if options.label else None,
+            [table.find(name, "--drop") for name in options.drop],
+            [table.find(name, "--columns") for name in wanted],
+        )
+        if options.columns and not wanted:
+            raise InputError("--columns needs at least one column's name or number")
+        clash = dict.fromkeys(stated.dropped, "as --drop does")
+        clash |= {} if stated.label is None else {stated.label: "as --label does"}
+        for column in stated.chosen:
+            if column in clash:
+                raise InputError(f"--columns names {table.describe_column(column)} {clash[column]}")
+            clash[column] = "twice"
+        return stated

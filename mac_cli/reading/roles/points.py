@@ -1,0 +1,133 @@
+"""The ids and the features of a table of points, or of a matrix."""
+
+import numpy as np
+
+from mac_cli.errors import InputError, notify
+from mac_cli.reading import naming
+from mac_cli.reading.model import ReadOptions
+from mac_cli.reading.roles.model import DROPPED, Roles, Stated
+from mac_cli.reading.table import Declared, Holds, Table
+
+_NUMERIC = (Holds.NUMBERS, Holds.VECTORS)
+_REASONS = {Holds.TEXT: "not numbers", Holds.CODES: "codes with leading zeros"}
+
+
+def point_roles(table: Table, options: ReadOptions, stated: Stated) -> Roles:
+    id_column = stated.id if options.id else _id_column(table, options, stated)
+    taken = {id_column, stated.label, *stated.dropped}
+    free = [column for column in range(table.width) if column not in taken]
+    left_out = dict.fromkeys(set(stated.dropped) - {id_column, stated.label}, DROPPED)
+    if stated.chosen:
+        left_out |= dict.fromkeys(set(free) - set(stated.chosen), "not in --columns")
+        return Roles(stated.chosen, id_column, stated.label, left_out=left_out)
+
+    why_not = _why_no_matrix_column if options.kind == "matrix" else why_no_feature
+    reasons = {column: reason for column in free if (reason := why_not(table, column))}
+    features = [column for column in free if column not in reasons]
+    reasons = {c: why for c, why in reasons.items() if why != "empty" or table.columns[c].name}
+    _explain(table, features, reasons)
+    return Roles(features, id_column, stated.label, left_out=left_out | reasons)
+
+
+def is_index(table: Table, number: int) -> bool:
+    """By its name, and where that could be a measure's, by its values too."""
+    column = table.columns[number]
+    if column.declared or not table.has_names or column.holds == Holds.VECTORS:
+        return column.declared == Declared.INDEX
+    if not column.name:
+        is_first = all(before.holds == Holds.NOTHING for before in table.columns[:number])
+        return is_first and column.holds != Holds.NOTHING
+    if naming.names_row_numbers(column.name):
+        return True
+    if not naming.may_name_row_numbers(column.name, table.names):
+        return False
+    numbers = column.whole_numbers()
+    if numbers is None or len(numbers) < table.size or len(np.unique(numbers)) < table.size:
+        return False
+    if sum(other.holds in _NUMERIC for other in table.columns) < 2:
+        return False
+    counts = numbers.min() in (0, 1) and np.ptp(numbers) == table.size - 1
+    if naming.folded(column.name).startswith(("index", "idx", "level")):
+        return bool(counts or number == 0 or np.all(np.diff(numbers) > 0))
+    may_skip = number == 0 and column.name not in naming.PLACEHOLDERS  # as after a filter
+    return bool(counts or (may_skip and np.all(np.diff(numbers) > 0)))
+
+
+def why_no_feature(table: Table, number: int) -> str | None:
+    column = table.columns[number]
+    if column.holds == Holds.NOTHING:
+        return "empty"
+    if column.declared and column.holds != Holds.TEXT:
+        return column.declared.value
+    if column.holds not in _NUMERIC:
+        return _REASONS[column.holds]
+    if is_index(table, number):
+        return "row numbers"
+    if naming.names_ids(column.name) and column.whole_numbers() is not None:
+        return "named as an id"
+    return None
+
+
+def _id_column(table: Table, options: ReadOptions, stated: Stated) -> int | None:
+    """A stored index that means something, or a column called id, or any other index."""
+    taken = {stated.label, *stated.dropped, *stated.chosen}
+    free = [c for c in range(table.width) if c not in taken]
+    free = [column for column in free if table.columns[column].holds != Holds.NOTHING]
+    indexes = [column for column in free if is_index(table, column)]
+    stored = [c for c in indexes if table.columns[c].declared == Declared.INDEX]
+    meant = [c for c in stored if table.columns[c].name or table.columns[c].holds == Holds.TEXT]
+    if len(stored) > 1:  # no level of such an index names a row alone
+        indexes, meant = [column for column in indexes if column not in stored], []
+    called_id = [column for column in free if table.columns[column].name.lower() in ("id", "_id")]
+    if options.kind == "matrix":  # where any later column may be a vertex, whatever its name
+        called_id, indexes = ([c for c in found if c == free[0]] for found in (called_id, indexes))
+        if not (meant or called_id or indexes):
+            return free[0] if free and _names_a_matrix(table, free) else None
+    for column in (*meant, *called_id, *indexes)[:1]:
+        notify(f"using {table.describe_column(column)} as the ids")
+        return column
+    return None
+
+
+def _names_a_matrix(table: Table, free: list[int]) -> bool:
+    first = table.columns[free[0]]
+    if first.holds not in _NUMERIC:
+        return True
+    numbers = first.whole_numbers()
+    is_distinct = numbers is not None and len(np.unique(numbers)) == table.size
+    return is_distinct and sum(table.columns[c].width for c in free) == table.size + 1 > 2
+
+
+def _why_no_matrix_column(table: Table, number: int) -> str | None:
+    """Half a matrix has an empty column, and the columns may have any names."""
+    column = table.columns[number]
+    if column.declared:
+        return column.declared.value
+    return "not numbers" if column.holds == Holds.TEXT and column.values is None else None
+
+
+def _explain(table: Table, features: list[int], left_out: dict[int, str]) -> None:
+    if not features:
+        named = [f"{table.describe_column(c)} is {why}" for c, why in left_out.items()]
+        advice = f"if its {table.width} column(s) were split wrongly, set --separator"
+        if set(left_out.values()) - {"not numbers", "empty"}:
+            advice = "name the features with --columns"
+        why = "; ".join([*named[:4], advice])
+        raise InputError(f"{table.name} has no column of numbers to cluster by: {why}")
+    for column, reason in left_out.items():
+        choice = table.argument(column)
+        advice = f": use it with --label {choice} or --id {column + 1}"
+        if reason == "not numbers":
+            advice = f": use it with --label {choice} or --id {choice}"
+        elif reason == "empty":
+            advice = ""
+        else:
+            advice += ", or as a feature with --columns"
+        notify(f"left out {table.describe_column(column)}, which is {reason}{advice}")
+    vectors = [column for column in features if table.columns[column].holds == Holds.VECTORS]
+    if vectors and len(features) > 1:
+        notify(
+            f"other columns count as features beside the vectors of "
+            f"{table.describe_column(vectors[0])}: for those alone, give "
+            f"--columns {table.argument(vectors[0])}"
+        )
