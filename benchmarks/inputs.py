@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints
 
 HARD_ROWS = 16_384
 

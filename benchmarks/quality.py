@@ -8,13 +8,13 @@ import numpy as np
 from benchmarks import inputs
 from benchmarks.harness import Table, measure, run_chosen
 from benchmarks.two_means import two_means_tree
-from mac_cli.arrays import Floats, Ints
 from mac_cli.catalogue.entries import entry_named
 from mac_cli.catalogue.named import named_points
-from mac_cli.clustering.method import Method, mac_for
-from mac_cli.clustering.run import cluster
-from mac_cli.graphs.features import unit_rows
+from mac_cli.jobs.method import Method, mac_for
+from mac_cli.jobs.run import cluster
+from mac_cli.support.arrays import Floats, Ints
 from mac_cli.tree.objectives import score_tree
+from mac_cli.vectors.features import unit_rows
 
 SETS = ["iris", "wine", "glass", "seeds", "ecoli", "yeast", "segmentation", "digits", "pendigits"]
 

@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks import inputs
 from benchmarks.harness import Table, measure, run_chosen
 from benchmarks.speed import METRICS, our_tree
-from mac_cli.arrays import Floats
-from mac_cli.clustering.method import Method, mac_for
-from mac_cli.clustering.run import cluster
 from mac_cli.graphs.protocol import Graph
+from mac_cli.jobs.method import Method, mac_for
+from mac_cli.jobs.run import cluster
 from mac_cli.reading.model import Points, ReadOptions
+from mac_cli.support.arrays import Floats
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks import inputs
 from benchmarks.harness import Table, compared, measure, run_chosen
-from mac_cli.arrays import Floats
+from mac_cli.support.arrays import Floats
 
 METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
 

@@ -6,10 +6,10 @@ Shuffling the rows changes nothing but the choice among equally good matchings.
 import numpy as np
 
 from benchmarks.harness import DOCS, Table
-from mac_cli.clustering.run import cluster
 from mac_cli.experiments.config import load_config
 from mac_cli.experiments.paper import READING_ERROR, paper_value
 from mac_cli.experiments.runner import load_dataset
+from mac_cli.jobs.run import cluster
 from mac_cli.tree.flat_scores import flat_scores
 
 SHUFFLES = 200

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
 
 STARTS = 3

@@ -8,17 +8,16 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mac_cli import inputs
-from mac_cli.arrays import Floats, Ints
-from mac_cli.clustering.engines import Engine
-from mac_cli.clustering.run import cluster
-from mac_cli.clustering.split import group_count, split_equally
 from mac_cli.errors import InputError
-from mac_cli.functions import mac_method
-from mac_cli.graphs.features import scaled_rows, unit_rows, without_empty_columns
-from mac_cli.graphs.protocol import Contraction
-from mac_cli.parallel import spans
+from mac_cli.jobs import arguments
+from mac_cli.jobs.engines import Engine
+from mac_cli.jobs.run import cluster
+from mac_cli.jobs.split import group_count, split_equally
 from mac_cli.reading.model import Data, Points
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.parallel import spans
+from mac_cli.vectors.features import scaled_rows, unit_rows, without_empty_columns
+from mac_cli.vectors.sets import Contraction
 
 
 class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -59,17 +58,17 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _validated(self, X: Any, reset: bool) -> Any:
         floats = [np.float64, np.float32]
         return validate_data(
-            self, inputs.unmasked(X), reset=reset, accept_sparse="csr", dtype=floats
+            self, arguments.unmasked(X), reset=reset, accept_sparse="csr", dtype=floats
         )
 
     def _read(self, X: Any) -> tuple[Data, bool]:
         for fitted in [name for name in vars(self) if name.endswith("_") and name[0] != "_"]:
             delattr(self, fitted)
-        if inputs.is_networkx(X):
+        if arguments.is_networkx(X):
             self.n_features_in_ = len(X)
         else:
             X = self._validated(X, reset=True)
-        return inputs.data_of(X, self.metric, self.weights, self.non_edge)
+        return arguments.data_of(X, self.metric, self.weights, self.non_edge)
 
     def _keep(self, data: Data, labels: Ints) -> None:
         self.labels_ = labels
@@ -164,11 +163,11 @@ class MatchingAffinityClustering(_Clustering):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Build the tree of X and cut it. `y` is ignored."""
-        inputs.check_whole("n_clusters", self.n_clusters)
+        arguments.check_whole("n_clusters", self.n_clusters)
         settings = self.schedule, self.linkage, self.refine, self.engine, self.epsilon
-        with inputs.called_from_python(self.n_jobs):
+        with arguments.called_from_python(self.n_jobs):
             data, is_similarity = self._read(X)
-            method = mac_method(is_similarity, *settings, self.random_state)
+            method = arguments.mac_method(is_similarity, *settings, self.random_state)
             result = cluster(data, method, _checked_count(data, self.n_clusters, None))
         assert result.tree is not None and result.engine is not None
         self.linkage_, self.merge_weights_ = result.tree.linkage, result.tree.weights
@@ -222,10 +221,10 @@ class EqualSizeClustering(_Clustering):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Split X into equal groups. `y` is ignored."""
         name = "n_clusters" if self.max_size is None else "max_size"
-        inputs.check_whole(name, getattr(self, name))
-        inputs.check_engine(self.engine, 0)
-        engine = Engine(self.engine, seed=inputs.seed_of(self.random_state))
-        with inputs.called_from_python(self.n_jobs):
+        arguments.check_whole(name, getattr(self, name))
+        arguments.check_engine(self.engine, 0)
+        engine = Engine(self.engine, seed=arguments.seed_of(self.random_state))
+        with arguments.called_from_python(self.n_jobs):
             data, is_similarity = self._read(X)
             self.n_clusters_ = _checked_count(data, self.n_clusters, self.max_size)
             groups = split_equally(data, is_similarity, self.n_clusters_, engine)

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from mac_cli import inputs, names
-from mac_cli.arrays import Floats, Ints
-from mac_cli.clustering.engines import Engine
-from mac_cli.clustering.method import Method, mac_for
-from mac_cli.clustering.pair import pair_rows
-from mac_cli.clustering.run import cluster
 from mac_cli.errors import InputError
+from mac_cli.jobs import arguments
+from mac_cli.jobs.engines import Engine
+from mac_cli.jobs.pair import pair_rows
+from mac_cli.jobs.run import cluster
+from mac_cli.support.arrays import Floats, Ints
 
 
 def linkage(
@@ -63,10 +62,12 @@ def linkage(
     """
     if schedule == "for-k" and n_clusters is None:
         raise InputError('schedule="for-k" needs n_clusters')
-    inputs.check_whole("n_clusters", n_clusters or 0)
-    with inputs.called_from_python(n_jobs):
-        data, is_similarity = inputs.data_of(X, metric, weights, non_edge)
-        method = mac_method(is_similarity, schedule, linkage, refine, engine, epsilon, random_state)
+    arguments.check_whole("n_clusters", n_clusters or 0)
+    with arguments.called_from_python(n_jobs):
+        data, is_similarity = arguments.data_of(X, metric, weights, non_edge)
+        method = arguments.mac_method(
+            is_similarity, schedule, linkage, refine, engine, epsilon, random_state
+        )
         tree = cluster(data, method, 1 if n_clusters is None else int(n_clusters)).tree
     assert tree is not None
     return tree.linkage
@@ -89,34 +90,10 @@ def match(
     `edges` is the number of pairs, by default half the rows. The other parameters are those of
     `linkage`. Returns an (edges, 2) array of row numbers, with the best pair first.
     """
-    inputs.check_engine(engine, epsilon)
-    inputs.check_whole("edges", edges or 0)
-    with inputs.called_from_python(n_jobs):
-        data, is_similarity = inputs.data_of(X, metric, weights, non_edge)
-        asked = Engine(engine, epsilon, inputs.seed_of(random_state))
+    arguments.check_engine(engine, epsilon)
+    arguments.check_whole("edges", edges or 0)
+    with arguments.called_from_python(n_jobs):
+        data, is_similarity = arguments.data_of(X, metric, weights, non_edge)
+        asked = Engine(engine, epsilon, arguments.seed_of(random_state))
         count = None if edges is None else int(edges)
         return pair_rows(data, is_similarity, count, asked).matching.pairs
-
-
-def mac_method(
-    is_similarity: bool,
-    schedule: str,
-    linkage: str,
-    refine: bool,
-    engine: str,
-    epsilon: float,
-    random_state: Any,
-) -> Method:
-    inputs.check_choice("schedule", schedule, names.SCHEDULES)
-    inputs.check_choice("linkage", linkage, names.MAC_LINKAGES)
-    inputs.check_engine(engine, epsilon)
-    return Method(
-        mac_for(is_similarity),
-        is_similarity,
-        schedule,
-        linkage,
-        engine=engine,
-        epsilon=epsilon,
-        refine=bool(refine),
-        seed=inputs.seed_of(random_state),
-    )

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from mac_cli.parallel import job_count, thread_map
+from mac_cli.support.parallel import job_count, thread_map
 
 
 def test_overlapping_calls_give_blas_its_threads_back():

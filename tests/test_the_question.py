@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics.pairwise import cosine_similarity
 
 from mac_cli import EqualSizeClustering, MatchingAffinityClustering, Notice, linkage, match
-from mac_cli.clustering import engines
+from mac_cli.jobs import engines
 
 X = np.random.default_rng(0).normal(size=(12, 3))
 D = squareform(pdist(X))

@@ -13,11 +13,11 @@ import zlib
 from datetime import UTC
 from pathlib import Path, PurePosixPath
 
-from mac_cli.atomic import write_file
 from mac_cli.catalogue.entries import Entry
 from mac_cli.errors import MacError, notify
-from mac_cli.locations import download_folder
-from mac_cli.progress import Progress, silent
+from mac_cli.support.atomic import write_file
+from mac_cli.support.locations import download_folder
+from mac_cli.support.progress import Progress, silent
 
 ARCHIVES = "https://archive.ics.uci.edu/static/public"
 SINGLE_FILES = "https://archive.ics.uci.edu/ml/machine-learning-databases"

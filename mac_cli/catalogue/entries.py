@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass
 
 from mac_cli.errors import InputError
-from mac_cli.locations import shipped
+from mac_cli.support.locations import shipped
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats
 from mac_cli.catalogue.download import fetch
 from mac_cli.catalogue.entries import Entry
-from mac_cli.progress import Progress, silent
 from mac_cli.reading.model import Points
+from mac_cli.support.arrays import Array, Floats
+from mac_cli.support.progress import Progress, silent
 
 
 def named_points(entry: Entry, progress: Progress = silent) -> Points:

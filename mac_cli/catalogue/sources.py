@@ -8,11 +8,11 @@ from pathlib import Path
 from mac_cli.catalogue.entries import catalogue, entry_named
 from mac_cli.catalogue.named import named_points
 from mac_cli.errors import InputError
-from mac_cli.locations import is_url
-from mac_cli.progress import Progress, silent
 from mac_cli.reading.arrays import read_array
 from mac_cli.reading.files import note_unused, read_path, refuse_unfit
 from mac_cli.reading.model import Data, ReadOptions
+from mac_cli.support.locations import is_url
+from mac_cli.support.progress import Progress, silent
 
 
 def is_data_set(source: str) -> bool:

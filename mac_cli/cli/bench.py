@@ -49,13 +49,13 @@ def bench(
     seed: int | None,
 ) -> None:
     """Run the paper's experiment, or your own."""
-    from mac_cli.atomic import check_writable
     from mac_cli.catalogue.download import DownloadError
     from mac_cli.experiments.config import load_config
     from mac_cli.experiments.folder import claim_for_bench
     from mac_cli.experiments.plots import plot_results
     from mac_cli.experiments.results import save_results, table_name
     from mac_cli.experiments.runner import load_dataset, run_dataset
+    from mac_cli.support.atomic import check_writable
 
     data, loaded, unreached = "filtered" if filtered else "raw", {}, {}
     with console(quiet, jobs) as shown:

@@ -15,9 +15,9 @@ from mac_cli.cli.console import console, report_files, stops_at_once, table
 @options.quiet
 def bounds(out: Path | None, no_plot: bool, jobs: int | None, quiet: bool) -> None:
     """Measure the paper's theorems on the graphs in its proofs."""
-    from mac_cli.atomic import check_writable
     from mac_cli.experiments.bounds import measure_bounds, plot_bounds, save_bounds
     from mac_cli.experiments.folder import claim_for_bounds
+    from mac_cli.support.atomic import check_writable
 
     folder = out or Path("results", "bounds")
     check_writable(folder)

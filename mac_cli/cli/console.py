@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from mac_cli.errors import Notice
-from mac_cli.progress import Progress
+from mac_cli.support.progress import Progress
 
 
 class Console:
@@ -53,8 +53,8 @@ class Console:
 
 @contextlib.contextmanager
 def console(quiet: bool, jobs: int | None = None) -> Iterator[Console]:
-    from mac_cli.compiled import on_compile
-    from mac_cli.parallel import using_jobs
+    from mac_cli.support.compiled import on_compile
+    from mac_cli.support.parallel import using_jobs
 
     shown = Console(quiet)
 

@@ -24,7 +24,7 @@ def download(chosen: tuple[str, ...], mirror: str | None, only_list: bool, quiet
     """
     from mac_cli.catalogue.download import DownloadError, fetch, missing_files
     from mac_cli.catalogue.entries import catalogue, entry_named
-    from mac_cli.locations import download_folder
+    from mac_cli.support.locations import download_folder
 
     entries = [entry_named(name) for name in chosen]
     if only_list:

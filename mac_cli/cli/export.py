@@ -22,10 +22,10 @@ def export(folder: Path, kind: str, path: Path | None) -> None:
 
     DIR is a folder that mac run --out wrote.
     """
-    from mac_cli.atomic import check_writable, refuse_overwriting, write_file
     from mac_cli.output.export import to_graphml, to_newick
     from mac_cli.output.ownership import earlier_run
     from mac_cli.output.run_folder import load_run
+    from mac_cli.support.atomic import check_writable, refuse_overwriting, write_file
 
     _, rows, tree = load_run(folder)
     content = (to_newick if kind == "newick" else to_graphml)(tree, rows.ids)

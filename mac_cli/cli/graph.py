@@ -44,13 +44,13 @@ def graph(
     read_options: ReadOptions,
 ) -> None:
     """Write the cosine or L2 graph of DATA."""
-    from mac_cli.atomic import check_writable
-    from mac_cli.clustering.engines import check_all_pairs
-    from mac_cli.clustering.method import default_metric, stated_direction
-    from mac_cli.graphs.build import graph_of
     from mac_cli.graphs.nearest import neighbor_pairs
+    from mac_cli.jobs.engines import check_all_pairs
+    from mac_cli.jobs.method import default_metric, stated_direction
+    from mac_cli.metrics.build import graph_of
     from mac_cli.output.graph_file import GraphFile, check_graph_file
     from mac_cli.reading.model import EdgeList
+    from mac_cli.support.atomic import check_writable
 
     check_writable(path.parent)
     spare_input(source, path.parent, [path.name])

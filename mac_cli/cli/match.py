@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
 from mac_cli.cli.summaries import describe_proof
+from mac_cli.support import names
 
 if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
@@ -56,9 +56,9 @@ def match(
     read_options: ReadOptions,
 ) -> None:
     """Find the best pairs, and print them as CSV, best first."""
-    from mac_cli.clustering.engines import Engine
-    from mac_cli.clustering.method import Method, choose_methods, default_metric
-    from mac_cli.clustering.pair import pair_rows
+    from mac_cli.jobs.engines import Engine
+    from mac_cli.jobs.method import Method, choose_methods, default_metric
+    from mac_cli.jobs.pair import pair_rows
     from mac_cli.matching.dummies import matching_by_dummies
     from mac_cli.output.text import as_text, to_csv, to_json
     from mac_cli.reading.account import what_was_read

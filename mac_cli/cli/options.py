@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import click
 
-from mac_cli import names
-from mac_cli.locations import is_url
+from mac_cli.support import names
+from mac_cli.support.locations import is_url
 
 Command: TypeAlias = Callable[..., Any]
 

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mac_cli import names
-from mac_cli.atomic import check_writable
 from mac_cli.cli import options
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import summary_from_spark
@@ -18,11 +16,13 @@ from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save, spare_input
 from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
-from mac_cli.locations import is_url
 from mac_cli.output.ownership import earlier_run
+from mac_cli.support import names
+from mac_cli.support.atomic import check_writable
+from mac_cli.support.locations import is_url
 
 if TYPE_CHECKING:
-    from mac_cli.clustering.method import Method
+    from mac_cli.jobs.method import Method
     from mac_cli.reading.model import Data, ReadOptions
 
 
@@ -81,7 +81,7 @@ def run(
 
     DATA is a file, - for standard input, or the name of a data set. The default is iris.
     """
-    from mac_cli.clustering.method import Method, choose_methods, default_metric
+    from mac_cli.jobs.method import Method, choose_methods, default_metric
     from mac_cli.output.text import to_json
 
     is_spark = shared["engine"] == "spark"
@@ -161,8 +161,8 @@ def _default_k(data: Data, shown: Console) -> int:
 def _run_one(
     data: Data, method: Method, k: int, folder: Path | None, shown: Console
 ) -> dict[str, Any]:
-    from mac_cli.clustering.run import cluster
-    from mac_cli.clustering.summary import summarize
+    from mac_cli.jobs.run import cluster
+    from mac_cli.jobs.summary import summarize
 
     with stops_at_once(), shown.bar(method.algorithm) as progress:
         result = cluster(data, method, k, progress)

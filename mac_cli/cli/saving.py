@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mac_cli.atomic import check_writable, locked, refuse_overwriting
 from mac_cli.cli.summaries import Summary, title
 from mac_cli.output.ownership import claim, earlier_run, files_of_run
+from mac_cli.support.atomic import check_writable, locked, refuse_overwriting
 
 if TYPE_CHECKING:
-    from mac_cli.arrays import Ints
     from mac_cli.graphs.protocol import Graph
     from mac_cli.reading.model import Rows
+    from mac_cli.support.arrays import Ints
     from mac_cli.tree.hierarchy import Hierarchy
 
 

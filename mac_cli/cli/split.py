@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mac_cli import names
 from mac_cli.cli import options
 from mac_cli.cli.console import console, stops_at_once
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_groups
+from mac_cli.support import names
 
 if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
@@ -44,10 +44,10 @@ def split(
     read_options: ReadOptions,
 ) -> None:
     """Make groups whose sizes differ by at most one."""
-    from mac_cli.clustering.engines import Engine
-    from mac_cli.clustering.method import stated_direction
-    from mac_cli.clustering.split import group_count, split_equally
-    from mac_cli.clustering.summary import summarize_groups
+    from mac_cli.jobs.engines import Engine
+    from mac_cli.jobs.method import stated_direction
+    from mac_cli.jobs.split import group_count, split_equally
+    from mac_cli.jobs.summary import summarize_groups
     from mac_cli.output.text import to_json
 
     if out:

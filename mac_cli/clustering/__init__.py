@@ -1,1 +1,1 @@
-"""The clustering algorithms: graphs in, trees or groups out."""
+"""The clustering algorithms: graphs in, trees out."""

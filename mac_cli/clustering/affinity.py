@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints, sums_by
 from mac_cli.graphs.nearest import nearest
-from mac_cli.graphs.protocol import Contraction, Graph
-from mac_cli.progress import Progress, silent
+from mac_cli.graphs.protocol import Graph
+from mac_cli.support.arrays import Floats, Ints, sums_by
+from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
+from mac_cli.vectors.sets import Contraction
 
 
 def affinity_tree(graph: Graph, linkage: str = "single", progress: Progress = silent) -> Hierarchy:

@@ -7,15 +7,15 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.errors import notify
-from mac_cli.graphs.features import scaled_rows, unit_rows
 from mac_cli.graphs.protocol import Graph
-from mac_cli.graphs.scaling import exponent
-from mac_cli.memory import require_memory
-from mac_cli.parallel import spans
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.memory import require_memory
+from mac_cli.support.parallel import spans
 from mac_cli.tree.cuts import numbered_in_order
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
+from mac_cli.vectors.features import scaled_rows, unit_rows
+from mac_cli.vectors.scaling import exponent
 
 
 def scipy_tree(graph: Graph, method: str, points: Floats | None = None) -> Hierarchy:

@@ -6,12 +6,13 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.clustering.schedules import Schedule
-from mac_cli.graphs.protocol import Contraction, Graph
+from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.result import Matcher, Matching
-from mac_cli.progress import Progress, part, silent
+from mac_cli.support.arrays import Ints
+from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
+from mac_cli.vectors.sets import Contraction
 
 Found = TypeVar("Found")
 

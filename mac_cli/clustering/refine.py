@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from mac_cli.arrays import Bools, Floats, Ints, concatenated_ranges, sums_by
-from mac_cli.clustering.exchange import Bisections
 from mac_cli.clustering.matching_affinity import Clusters
+from mac_cli.cutting.exchange import Bisections
 from mac_cli.errors import TooLargeError
 from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.graphs.dense_vectors import DenseVectors
-from mac_cli.graphs.protocol import Graph, Runs, Splits
+from mac_cli.graphs.protocol import Graph, Splits
 from mac_cli.graphs.sampling import SAMPLED_ABOVE
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.matching.result import Matching
-from mac_cli.progress import Progress, silent
+from mac_cli.support.arrays import Bools, Floats, Ints, concatenated_ranges, sums_by
+from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
+from mac_cli.vectors.dense import DenseVectors
+from mac_cli.vectors.sets import Runs
 
 _RESTARTS = 3
 

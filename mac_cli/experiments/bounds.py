@@ -7,11 +7,11 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, NullFormatter, NullLocator
 
-from mac_cli.atomic import write_file
 from mac_cli.experiments.proof_graphs import FAMILIES, Family
 from mac_cli.output.figures import COLORS, new_figure, save_figure
 from mac_cli.output.text import to_csv
-from mac_cli.progress import Progress, silent
+from mac_cli.support.atomic import write_file
+from mac_cli.support.progress import Progress, silent
 
 BOUNDS = "bounds"  # the name of the table and of the figure
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from mac_cli import names
 from mac_cli.catalogue.entries import catalogue
-from mac_cli.clustering.method import Method, mac_for
 from mac_cli.errors import InputError
 from mac_cli.experiments import paper
-from mac_cli.locations import shipped
+from mac_cli.jobs.method import Method, mac_for
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.text.decoding import decode
+from mac_cli.support import names
+from mac_cli.support.locations import shipped
 
 # What a key takes: a type, some words, or a range of whole numbers.
 _Allowed: TypeAlias = type | tuple[str, ...] | range

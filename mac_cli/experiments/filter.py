@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mac_cli.arrays import Ints
+from mac_cli.support.arrays import Ints
 
 
 def filtered_rows(classes: Ints, choice: str, rng: np.random.Generator) -> Ints:

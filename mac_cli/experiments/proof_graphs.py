@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Bools
 from mac_cli.clustering.affinity import affinity_tree
 from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.schedules import power_of_two
 from mac_cli.graphs.dense import DenseGraph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.pricing import exact_matching
+from mac_cli.support.arrays import Bools
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
 from mac_cli.tree.objectives import score_tree
 

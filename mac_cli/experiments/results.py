@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mac_cli.atomic import write_file
 from mac_cli.errors import InputError
 from mac_cli.output.text import to_csv
 from mac_cli.reading.text.decoding import decode
+from mac_cli.support.atomic import write_file
 
 KINDS = ("raw", "filtered")
 

@@ -9,15 +9,15 @@ import joblib
 import numpy as np
 
 from mac_cli.catalogue.sources import load
-from mac_cli.clustering.run import cluster
 from mac_cli.errors import InputError, Notice
 from mac_cli.experiments.config import Config, Contender, Dataset
 from mac_cli.experiments.filter import filtered_rows
 from mac_cli.experiments.paper import paper_value
 from mac_cli.experiments.results import Result
-from mac_cli.parallel import job_count, on_one_core
-from mac_cli.progress import Progress, silent
+from mac_cli.jobs.run import cluster
 from mac_cli.reading.model import Points
+from mac_cli.support.parallel import job_count, on_one_core
+from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.cuts import cut
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.objectives import score_tree

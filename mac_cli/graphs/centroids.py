@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints, sums_by
-from mac_cli.graphs.protocol import Contraction, Runs, Screen
-from mac_cli.graphs.vectors import Vectors
+from mac_cli.support.arrays import Floats, Ints, sums_by
+from mac_cli.vectors.protocol import Screen, Vectors
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 @dataclass(frozen=True)

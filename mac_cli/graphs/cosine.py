@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.dense_vectors import DenseVectors
-from mac_cli.graphs.features import unit_rows
-from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
-from mac_cli.parallel import spans
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.parallel import spans
+from mac_cli.vectors.dense import DenseVectors
+from mac_cli.vectors.features import unit_rows
+from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 @dataclass(frozen=True)

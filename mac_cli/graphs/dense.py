@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
-from mac_cli.compiled import kernel
-from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.scaling import CostScale
 from mac_cli.graphs.tiles import mean_matrix, sums_by_tiles, tree_weights_by_tiles
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.compiled import kernel
+from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 class DenseGraph:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges
 from mac_cli.graphs.dense import DenseGraph
-from mac_cli.graphs.features import scaled_rows
-from mac_cli.graphs.protocol import Contraction, Graph, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Graph, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.graphs.tiles import mean_matrix, pooled, sums_by_tiles
-from mac_cli.graphs.vectors import Members, Vectors
+from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges
+from mac_cli.vectors.features import scaled_rows
+from mac_cli.vectors.protocol import Members, Screen, Vectors
+from mac_cli.vectors.sets import Contraction, Runs
 
 # From this many clusters down, their distances are kept in a matrix of at most 50 MB.
 MATRIX_SIZE = 2500

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, sweep
-from mac_cli.progress import Progress, part, silent
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.progress import Progress, part, silent
 
 
 class Neighbors(NamedTuple):

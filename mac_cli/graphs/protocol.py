@@ -1,42 +1,10 @@
 """What the algorithms need from a graph."""
 
-from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from scipy import sparse
-
-from mac_cli.arrays import Array, Floats, Ints, sums_by
-
-
-class Contraction(NamedTuple):
-    """Vertex v becomes part of vertex parent[v]. The shares within a new vertex sum to 1."""
-
-    parent: Ints
-    share: Floats
-    size: int
-
-    @classmethod
-    def weighing(cls, parent: Ints, mass: Array) -> "Contraction":
-        total = np.bincount(parent, weights=mass)
-        return cls(parent, mass / total[parent], len(total))
-
-    def matrix(self) -> sparse.csr_array:
-        """Multiplying by this averages the old vertices' rows into the new vertices'."""
-        old = np.arange(len(self.parent))
-        return sparse.csr_array((self.share, (self.parent, old)), shape=(self.size, len(old)))
-
-
-class Screen(NamedTuple):
-    """Quick lower bounds on the costs, so that few pairs need their exact cost.
-
-    `bounds(rows, columns)` is at most cost × scale for each pair, or at most its square if
-    `squared`. The slices are positions in the order that the screen was made for.
-    """
-
-    bounds: Callable[[slice, slice], Array]
-    scale: float = 1.0
-    squared: bool = False
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 class Splits(NamedTuple):
@@ -52,30 +20,6 @@ class TreeWeights(NamedTuple):
     across: Floats  # for each merge, the sum of the weights between its two sides
     degree: Floats  # for each vertex, the sum of the weights to all others
     stderr: Floats | None = None  # of `across`, if that comes from a sample
-
-
-class Runs(NamedTuple):
-    """Sets of vertices that do not overlap, listed one after another."""
-
-    vertex: Ints
-    run: Ints  # of each entry
-    start: Ints  # of each run, and then the end
-
-    @classmethod
-    def of(cls, vertex: Ints, sizes: Ints) -> "Runs":
-        run = np.repeat(np.arange(len(sizes)), sizes)
-        return cls(vertex, run, np.concatenate([[0], np.cumsum(sizes)]))
-
-    @property
-    def sizes(self) -> Ints:
-        return np.diff(self.start)
-
-    def total(self, values: Array) -> Floats:
-        return sums_by(self.run, values, len(self.start) - 1)
-
-    def matrix(self, factors: Floats, vertices: int) -> sparse.csr_array:
-        """Multiplying by this sums each run's rows, times their factors."""
-        return sparse.csr_array((factors, self.vertex, self.start), (len(self.start) - 1, vertices))
 
 
 class Graph(Protocol):

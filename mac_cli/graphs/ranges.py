@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
-from mac_cli.compiled import kernel
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.compiled import kernel
 
 
 def minimum_table(values: Floats) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mac_cli.arrays import sums_by
 from mac_cli.graphs.protocol import Graph, Splits, TreeWeights
 from mac_cli.graphs.tiles import tree_weights_by_tiles
+from mac_cli.support.arrays import sums_by
 
 SAMPLED_ABOVE = 50_000  # rows
 _PAIRS = 1_000_000  # shared by how much each merge counts, beside two for every merge

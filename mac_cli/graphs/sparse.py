@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Floats, Ints, sums_by
-from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.ranges import minimum_table, run_minima
 from mac_cli.graphs.scaling import CostScale
+from mac_cli.support.arrays import Floats, Ints, sums_by
+from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 class SparseGraph:

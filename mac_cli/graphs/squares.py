@@ -6,12 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.features import scaled_rows
-from mac_cli.graphs.protocol import Contraction, Runs, Screen, Splits, TreeWeights
+from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.graphs.tiles import sums_by_tiles
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.vectors.features import scaled_rows
+from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 @dataclass(frozen=True)

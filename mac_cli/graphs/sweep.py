@@ -14,13 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
-from mac_cli.compiled import kernel
-from mac_cli.graphs.protocol import Graph, Screen
+from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.ranges import minimum_table, run_minimum
 from mac_cli.graphs.sparse import SparseGraph
-from mac_cli.parallel import spans, thread_map
-from mac_cli.progress import Progress, silent
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.support.compiled import kernel
+from mac_cli.support.parallel import spans, thread_map
+from mac_cli.support.progress import Progress, silent
+from mac_cli.vectors.protocol import Screen
 
 _ROWS, _COLUMNS = 256, 1024
 # Pairs that pass the screen wait for their exact costs until there are this many.

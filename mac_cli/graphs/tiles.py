@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
-from mac_cli.compiled import simd_kernel
-from mac_cli.graphs.protocol import Contraction, Graph, Runs, Splits, TreeWeights
-from mac_cli.parallel import spans, thread_each, thread_map
+from mac_cli.graphs.protocol import Graph, Splits, TreeWeights
+from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
+from mac_cli.support.compiled import simd_kernel
+from mac_cli.support.parallel import spans, thread_each, thread_map
+from mac_cli.vectors.sets import Contraction, Runs
 
 Block: TypeAlias = Callable[[Ints, Ints], Floats]
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, sweep
 from mac_cli.matching.duals import STEP, Duals
+from mac_cli.support.arrays import Ints
 
 # Costs were rounded up by under one step, and the sweep's own arithmetic errs by under another.
 _TOLERANCE = 2 * STEP

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints
 
 # Costs become multiples of STEP, so that half of one is still an even number.
 STEP = 4

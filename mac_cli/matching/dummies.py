@@ -7,13 +7,13 @@ at most Q, they are the best k. That takes about 40 solves, where `pricing` take
 
 import numpy as np
 
-from mac_cli.arrays import Floats
 from mac_cli.errors import TooLargeError
 from mac_cli.graphs.dense import DenseGraph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matching
-from mac_cli.progress import Progress, silent
+from mac_cli.support.arrays import Floats
+from mac_cli.support.progress import Progress, silent
 
 SIZE_LIMIT = 2048
 _BITS = 36  # of the integer weights; the solver's own rounding then leaves them exact

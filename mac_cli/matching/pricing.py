@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, mixed_order, sweep
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
 from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import Matching, completed
-from mac_cli.progress import Progress, silent
+from mac_cli.support.arrays import Ints
+from mac_cli.support.progress import Progress, silent
 
 _FIRST_EDGES, _ADDED_EDGES = 12, 8  # for each vertex
 

@@ -4,10 +4,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
-from mac_cli.progress import Progress
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.progress import Progress
 
 # A proof counts only if the rounding is this fine, against a typical matched weight.
 _RESOLUTION = 1e-6

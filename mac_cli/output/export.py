@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mac_cli.memory import require_memory
 from mac_cli.output.graph_file import write_graphml, xml_text
+from mac_cli.support.memory import require_memory
 from mac_cli.tree.hierarchy import Hierarchy
 
 

@@ -8,14 +8,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from mac_cli.arrays import Ints
-from mac_cli.atomic import write_file
 from mac_cli.errors import InputError, TooLargeError
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.output.text import as_text, to_csv
-from mac_cli.parallel import spans
 from mac_cli.reading.model import Data, Points
+from mac_cli.support.arrays import Ints
+from mac_cli.support.atomic import write_file
+from mac_cli.support.parallel import spans
 
 # The most pairs that each format takes: about 20 GB, 2 GB, and 2 GB of memory while writing.
 _PAIR_LIMITS = {".npy": 1_250_000_000, ".csv": 60_000_000, ".graphml": 2_000_000}

@@ -6,8 +6,8 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
-from mac_cli import names
 from mac_cli.errors import InputError
+from mac_cli.support import names
 
 SUMMARY = "summary.json"
 LARGEST_SUMMARY = 2**28  # it lists every cluster's size

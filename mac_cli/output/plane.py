@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.protocol import Graph
+from mac_cli.support.arrays import Floats, Ints
 
 _MOST_ROWS, _LANDMARKS = 10_000, 400
 

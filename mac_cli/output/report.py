@@ -8,10 +8,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
-from mac_cli.arrays import Array, Ints
 from mac_cli.graphs.protocol import Graph
 from mac_cli.output.figures import COLORS, new_figure, rendered
 from mac_cli.output.plane import plane_view
+from mac_cli.support.arrays import Array, Ints
 from mac_cli.tree.hierarchy import Hierarchy
 
 _MOST_BRANCHES = 64

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Array, Ints
-from mac_cli.atomic import write_files
 from mac_cli.errors import InputError
-from mac_cli.names import FORMAT, SPARK_FILES, TREE_FILES
 from mac_cli.output.ownership import SUMMARY, claim, earlier_run
 from mac_cli.output.spark_folder import load_spark_tree
 from mac_cli.output.text import as_text, to_csv, to_json
 from mac_cli.reading.model import Rows
+from mac_cli.support.arrays import Array, Ints
+from mac_cli.support.atomic import write_files
+from mac_cli.support.names import FORMAT, SPARK_FILES, TREE_FILES
 from mac_cli.tree.hierarchy import Hierarchy, Level
 
 

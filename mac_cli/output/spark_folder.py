@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from mac_cli.errors import InputError
-from mac_cli.memory import require_memory
 from mac_cli.reading.model import Rows
+from mac_cli.support.memory import require_memory
 from mac_cli.tree.hierarchy import Hierarchy, Level, TreeBuilder
 
 

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Array, first_true
 from mac_cli.errors import InputError
-from mac_cli.memory import require_memory
 from mac_cli.reading.columns import column_of_array, column_of_objects, with_places
 from mac_cli.reading.edges import edge_list, edges_of_table
 from mac_cli.reading.matrix import peaks_on_diagonal
@@ -18,6 +16,8 @@ from mac_cli.reading.points import points_of_table, prepare
 from mac_cli.reading.roles import roles_of
 from mac_cli.reading.table import Table
 from mac_cli.reading.triangles import expanded
+from mac_cli.support.arrays import Array, first_true
+from mac_cli.support.memory import require_memory
 
 
 def read_table(table: Table, options: ReadOptions) -> Data:

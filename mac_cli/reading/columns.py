@@ -13,10 +13,10 @@ import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import types
 
-from mac_cli.arrays import Array, Cells, Floats
 from mac_cli.reading import vectors
 from mac_cli.reading.numerals import Spelling, gaps_in, is_number, plain_numbers, readings_of
 from mac_cli.reading.table import Column, Declared, Holds, Table
+from mac_cli.support.arrays import Array, Cells, Floats
 
 _ML_VECTOR = {"type", "size", "indices", "values"}
 

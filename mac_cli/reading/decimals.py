@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mac_cli.arrays import Array, first_true
 from mac_cli.errors import InputError
 from mac_cli.reading.numerals import MARKS, Readings, readings_of
 from mac_cli.reading.table import Column, Table
+from mac_cli.support.arrays import Array, first_true
 
 
 def numbers_of(table: Table, columns: Sequence[int], decimal: str | None) -> dict[int, Array]:

@@ -7,8 +7,6 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from mac_cli import names
-from mac_cli.arrays import Floats, Ints, first_true
 from mac_cli.errors import InputError, notify
 from mac_cli.reading import naming
 from mac_cli.reading.decimals import numbers_of
@@ -19,6 +17,8 @@ from mac_cli.reading.points import classes_of, ids_of
 from mac_cli.reading.roles import Roles, edge_roles
 from mac_cli.reading.table import Table
 from mac_cli.reading.totals import rows_above_totals
+from mac_cli.support import names
+from mac_cli.support.arrays import Floats, Ints, first_true
 
 
 def edges_of_table(table: Table, roles: Roles, options: ReadOptions) -> EdgeList:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from mac_cli.arrays import Array, Bools
 from mac_cli.errors import InputError, notify
-from mac_cli.memory import require_memory
-from mac_cli.parallel import spans
 from mac_cli.reading.model import Matrix, Points, ReadOptions
 from mac_cli.reading.naming import same_name
 from mac_cli.reading.triangles import is_half_zeros, mirrored
+from mac_cli.support.arrays import Array, Bools
+from mac_cli.support.memory import require_memory
+from mac_cli.support.parallel import spans
 
 
 def agree(left: Array, right: Array, typical: float) -> Bools:

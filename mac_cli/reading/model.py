@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

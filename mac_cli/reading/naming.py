@@ -6,8 +6,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from mac_cli import names
 from mac_cli.reading.model import ReadOptions
+from mac_cli.support import names
 
 WEIGHTS = (*names.DIRECTIONS, "weight")
 

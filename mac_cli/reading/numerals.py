@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from mac_cli.arrays import Array, Bools, Cells, Floats
+from mac_cli.support.arrays import Array, Bools, Cells, Floats
 
 MARKS = (".", ",")
 _GAPS = frozenset(

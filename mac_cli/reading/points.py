@@ -6,9 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints, first_true
 from mac_cli.errors import InputError, notify
-from mac_cli.parallel import spans
 from mac_cli.reading.decimals import numbers_of
 from mac_cli.reading.matrix import as_matrix, refuse_if_ambiguous
 from mac_cli.reading.model import Data, Points, ReadOptions
@@ -16,6 +14,8 @@ from mac_cli.reading.naming import same_name
 from mac_cli.reading.roles import Roles
 from mac_cli.reading.table import Table
 from mac_cli.reading.totals import rows_above_totals
+from mac_cli.support.arrays import Array, Floats, Ints, first_true
+from mac_cli.support.parallel import spans
 
 
 def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mac_cli.arrays import Array, Cells, Ints
 from mac_cli.errors import InputError
 from mac_cli.reading.naming import folded
 from mac_cli.reading.numerals import Readings
+from mac_cli.support.arrays import Array, Cells, Ints
 
 
 class Holds(enum.Enum):

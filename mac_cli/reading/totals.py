@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mac_cli.arrays import Array
 from mac_cli.errors import notify
 from mac_cli.reading.table import Holds, Table
+from mac_cli.support.arrays import Array
 
 _SUMS = re.compile(
     r"(?i)((grand|overall) )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis|summe)?)"

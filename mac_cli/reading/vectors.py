@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mac_cli.arrays import Floats
 from mac_cli.errors import TooLargeError
-from mac_cli.memory import require_memory
 from mac_cli.reading.numerals import is_gap, is_number
+from mac_cli.support.arrays import Floats
+from mac_cli.support.memory import require_memory
 
 _BRACKETED = re.compile(r"[\w.]*\(?[\[({]\s*[\[(]?\s*(np\.|[-+]?\.?\d|nan\b)", re.IGNORECASE)
 _ACCOUNTANTS = re.compile(r"\(\d[\d.]*(,\d{3})*(\.\d+)?\)|\([\d.]+,\d\d\)")

@@ -15,10 +15,10 @@ run       all of that in order
 from collections.abc import Sequence
 from typing import Any
 
-from mac_cli import inputs, names
-from mac_cli.functions import mac_method
+from mac_cli.jobs import arguments
 from mac_cli.reading.model import ReadOptions
 from mac_cli.spark.session import explained_failures, refuse_connect
+from mac_cli.support import names
 
 __all__ = ["cluster"]
 
@@ -49,13 +49,13 @@ def cluster(
     Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
     """
     refuse_connect(frame)
-    inputs.check_whole("n_clusters", n_clusters)
-    inputs.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
-    inputs.check_choice("weights", weights or "distance", names.DIRECTIONS)
-    method = mac_method(True, schedule, linkage, False, "auto", epsilon, random_state)
+    arguments.check_whole("n_clusters", n_clusters)
+    arguments.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
+    arguments.check_choice("weights", weights or "distance", names.DIRECTIONS)
+    method = arguments.mac_method(True, schedule, linkage, False, "auto", epsilon, random_state)
     chosen = [columns] if isinstance(columns, str) else columns or ()
     options = ReadOptions(id=id, label=label, columns=chosen, weights=weights, non_edge=non_edge)
-    with inputs.called_from_python(None), explained_failures():
+    with arguments.called_from_python(None), explained_failures():
         from mac_cli.spark.run import Request, run_on_spark
         from mac_cli.spark.tables import table_of_frame
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mac_cli.errors import InputError, notify
-from mac_cli.graphs.build import absent_weight, is_noise_below_zero, refuse_negative_distance
+from mac_cli.metrics.build import absent_weight, is_noise_below_zero, refuse_negative_distance
 from mac_cli.reading.decimals import decimal_marks, under_mark
 from mac_cli.reading.edges import directed, edge_list, number_vertices, weights_of
 from mac_cli.reading.model import EdgeList, ReadOptions, Rows

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints, sums_by
-from mac_cli.graphs.protocol import Contraction, Graph
+from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.sweep import Best, Terms, sweep
-from mac_cli.progress import Progress, silent
 from mac_cli.spark.job import Job
 from mac_cli.spark.session import is_result_too_large
+from mac_cli.support.arrays import Floats, Ints, sums_by
+from mac_cli.support.progress import Progress, silent
+from mac_cli.vectors.sets import Contraction
 
 TASK_EDGES = 1_000_000
 DRIVER_EDGES = 2  # for each of the input's vertices: a contracted graph with no more is gathered

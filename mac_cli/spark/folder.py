@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from mac_cli.errors import InputError
-from mac_cli.names import SPARK_FILES
 from mac_cli.output.ownership import LARGEST_SUMMARY, SUMMARY, refuse_in_the_way, vouched_by
 from mac_cli.spark.job import Job
 from mac_cli.spark.storage import real_place
+from mac_cli.support.names import SPARK_FILES
 
 _WRITTEN = (*SPARK_FILES, SUMMARY)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mac_cli.errors import MacError
-from mac_cli.memory import memory_limit
+from mac_cli.support.memory import memory_limit
 
 _OLDEST_JAVA = 17
 _OUT_OF_MEMORY = 3  # the exit status that ExitOnOutOfMemoryError gives

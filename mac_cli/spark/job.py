@@ -12,9 +12,9 @@ import pyarrow
 from pyspark import StorageLevel
 from pyspark.sql import functions as sql
 
-from mac_cli.parallel import on_one_core, spans
 from mac_cli.spark.session import RESULT_LIMIT, is_result_too_large
 from mac_cli.spark.storage import Storage, escaped
+from mac_cli.support.parallel import on_one_core, spans
 
 _SEQUENCE_INPUT = "org.apache.hadoop.mapreduce.lib.input.SequenceFileInputFormat"
 _SEQUENCE_OUTPUT = "org.apache.hadoop.mapreduce.lib.output.SequenceFileOutputFormat"

@@ -7,11 +7,10 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import functions as sql
 
-from mac_cli.arrays import Floats, Ints
-from mac_cli.clustering.method import Method
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.jobs.method import Method
 from mac_cli.matching.blocks.passes import PointGraph
 from mac_cli.reading.decimals import decimal_marks, numbers_of, under_mark
 from mac_cli.reading.model import Account, Points
@@ -22,6 +21,7 @@ from mac_cli.spark import points
 from mac_cli.spark.job import Job, numbered, pieces_of
 from mac_cli.spark.shards import Shard
 from mac_cli.spark.tables import Columns, SparkTable
+from mac_cli.support.arrays import Floats, Ints
 
 
 class _Piece(NamedTuple):

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats
 from mac_cli.clustering.matching_affinity import Clusters
 from mac_cli.matching.blocks.passes import PointGraph, first_pass, later_pass
 from mac_cli.matching.result import Matching
-from mac_cli.progress import Progress
 from mac_cli.spark.job import Job
 from mac_cli.spark.shards import Cuts, Shard
+from mac_cli.support.arrays import Floats
+from mac_cli.support.progress import Progress
 
 MERGE_COLUMNS = "level long, left long, right long, left_size long, right_size long, weight double"
 SHARD_ROWS = 65_536  # or fewer, so that a shard's features stay within 64 MB

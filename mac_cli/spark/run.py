@@ -9,19 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.clustering.matching_affinity import Clusters, Mergeable, matching_affinity
-from mac_cli.clustering.method import Method, choose_methods, default_metric
 from mac_cli.clustering.schedules import schedule_named
-from mac_cli.clustering.summary import Summary, heading
 from mac_cli.errors import InputError
-from mac_cli.graphs.doubts import question
 from mac_cli.graphs.protocol import Graph
+from mac_cli.jobs.method import Method, choose_methods, default_metric
+from mac_cli.jobs.summary import Summary, heading
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
+from mac_cli.metrics.doubts import question
 from mac_cli.output.text import to_json
-from mac_cli.progress import Progress, part, silent
 from mac_cli.reading.account import what_was_read
 from mac_cli.reading.arrays import refuse_empty
 from mac_cli.reading.files import refuse_unfit
@@ -33,6 +31,8 @@ from mac_cli.spark.job import Job, frame_of, local_frame
 from mac_cli.spark.point_input import first_level, number_points, sample_points
 from mac_cli.spark.points import MERGE_COLUMNS, ShardedClusters, merge_columns
 from mac_cli.spark.tables import SparkTable
+from mac_cli.support.arrays import Ints
+from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Level, TreeBuilder
 from mac_cli.tree.objectives import objectives

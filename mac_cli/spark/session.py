@@ -14,8 +14,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from mac_cli.errors import InputError, MacError, notify
-from mac_cli.parallel import job_count
 from mac_cli.spark import java
+from mac_cli.support.parallel import job_count
 
 # A cluster may first have to leave a queue, or to start machines.
 PATIENT_SECONDS, START_SECONDS = 60, 3600

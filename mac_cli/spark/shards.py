@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.dense_vectors import DenseVectors
 from mac_cli.matching.blocks.partition import pairs_first, projected, two_means_direction, units_of
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.vectors.dense import DenseVectors
 
 
 class Shard(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from mac_cli.errors import InputError
-from mac_cli.locations import is_url
 from mac_cli.reading.formats.parquet import is_hidden, refuse_logged_table
+from mac_cli.support.locations import is_url
 
 _GLOB = re.compile(r"[*?\[\]{}\\]")
 

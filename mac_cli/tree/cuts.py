@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mac_cli.arrays import Array, Ints
 from mac_cli.errors import InputError
+from mac_cli.support.arrays import Array, Ints
 from mac_cli.tree.hierarchy import Hierarchy
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import adjusted_rand_score, rand_score
 
-from mac_cli.arrays import Ints
+from mac_cli.support.arrays import Ints
 
 
 def flat_scores(labels: Ints, classes: Ints | None) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats
 from mac_cli.graphs.protocol import Graph
+from mac_cli.support.arrays import Floats
 from mac_cli.tree.hierarchy import Hierarchy
 
 

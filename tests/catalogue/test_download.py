@@ -16,7 +16,7 @@ from mac_cli.catalogue import download
 from mac_cli.catalogue.download import DownloadError, fetch
 from mac_cli.catalogue.entries import catalogue
 from mac_cli.catalogue.named import named_points, parse_files
-from mac_cli.locations import download_folder
+from mac_cli.support.locations import download_folder
 
 CONTENT = b"1,2,a\n3,4,b\n" * 50
 ENTRY = replace(

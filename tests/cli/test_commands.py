@@ -13,7 +13,7 @@ from scipy.cluster.hierarchy import fcluster
 from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
-from mac_cli import memory, names
+from mac_cli.support import memory, names
 from tests import naive
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from mac_cli.graphs import l2
 from mac_cli.graphs.nearest import nearest
-from mac_cli.graphs.protocol import Contraction, Runs
+from mac_cli.vectors.sets import Contraction, Runs
 from tests import naive
 
 

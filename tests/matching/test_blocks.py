@@ -6,7 +6,6 @@ from scipy import sparse
 from sklearn.datasets import make_blobs
 
 from mac_cli import linkage, match
-from mac_cli.clustering import engines
 from mac_cli.clustering.baselines import random_tree
 from mac_cli.clustering.guarantees import has_guarantee
 from mac_cli.clustering.matching_affinity import mac_tree
@@ -14,6 +13,7 @@ from mac_cli.clustering.schedules import power_of_two
 from mac_cli.graphs import sampling
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.jobs import engines
 from mac_cli.matching import pricing
 from mac_cli.matching.blocks import passes
 from mac_cli.matching.pricing import exact_matching

@@ -12,7 +12,7 @@ from mac_cli.graphs.l2 import L2Graph
 from mac_cli.matching import pricing
 from mac_cli.matching.dummies import matching_by_dummies
 from mac_cli.matching.pricing import exact_matching
-from mac_cli.parallel import using_jobs
+from mac_cli.support.parallel import using_jobs
 from tests import naive
 
 # Optimal weights that LEMON found on the complete graphs.

@@ -20,9 +20,9 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 import mac_cli.spark
 from mac_cli import InputError, MacError
 from mac_cli.catalogue.sources import load
-from mac_cli.clustering.method import Method
-from mac_cli.clustering.run import cluster
 from mac_cli.graphs.l2 import L2Graph
+from mac_cli.jobs.method import Method
+from mac_cli.jobs.run import cluster
 from mac_cli.output.run_folder import load_run
 from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.reading.roles import roles_of

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.cluster import hierarchy
 
-from mac_cli import names
 from mac_cli.clustering.baselines import random_tree
-from mac_cli.clustering.method import Method
-from mac_cli.clustering.run import cluster
 from mac_cli.graphs.cosine import CosineGraph
+from mac_cli.jobs.method import Method
+from mac_cli.jobs.run import cluster
 from mac_cli.reading.model import Points
+from mac_cli.support import names
 from mac_cli.tree.cuts import cut
 from mac_cli.tree.hierarchy import TreeBuilder
 from mac_cli.tree.objectives import score_tree

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mac_cli.arrays import Array, Ints
-from mac_cli.compiled import kernel
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import completed
+from mac_cli.support.arrays import Array, Ints
+from mac_cli.support.compiled import kernel
 
 _EDGES = (5, 3)  # for each vertex, in each round
 _LANES = 16

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
-from mac_cli.compiled import simd_kernel
 from mac_cli.matching.result import free_vertices
-from mac_cli.parallel import thread_map
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.support.compiled import simd_kernel
+from mac_cli.support.parallel import thread_map
 
 _SAMPLE = 64
 

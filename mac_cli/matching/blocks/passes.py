@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.squares import SquaresGraph
@@ -13,8 +12,9 @@ from mac_cli.matching.blocks.block import improved_pairs
 from mac_cli.matching.blocks.partition import blocks_of_rows, pairs_first, partition, units_of
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matching
-from mac_cli.parallel import thread_map
-from mac_cli.progress import Progress, part, silent
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.parallel import thread_map
+from mac_cli.support.progress import Progress, part, silent
 
 EXACT_SIZE = 4096  # from here down, whole levels are solved exactly
 BLOCK_SIZE = 1024

@@ -1,8 +1,8 @@
 """Forming and opening blossoms. Nothing here reads a label or a dual."""
 
-from mac_cli.arrays import Array, Ints
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.state import NONE, State
+from mac_cli.support.arrays import Array, Ints
+from mac_cli.support.compiled import kernel
 
 
 @kernel

@@ -4,10 +4,10 @@ Lowering a dual never makes a slack negative, but it frees the node's matched ed
 lowering is owed as a `debt` until the end, so that peeling a deep blossom stays cheap.
 """
 
-from mac_cli.arrays import Ints
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.nesting import open_blossom, outer
 from mac_cli.matching.blossom.state import NONE, State
+from mac_cli.support.arrays import Ints
+from mac_cli.support.compiled import kernel
 
 
 @kernel

@@ -1,10 +1,10 @@
 """The main loop: move the clock to the next event, and take the step that it calls for."""
 
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.nesting import outer
 from mac_cli.matching.blossom.state import EVEN, NEVER, NONE, ODD, Adjacency, State
 from mac_cli.matching.blossom.timeline import first_due, next_waiting, set_due, wake
 from mac_cli.matching.blossom.trees import expand, fell, grow, plant, rematch, shrink
+from mac_cli.support.compiled import kernel
 
 # A search returns to Python after about this many edges, so that Ctrl-C is answered.
 _WORK_PER_CALL = 20_000_000

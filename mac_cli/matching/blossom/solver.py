@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mac_cli.arrays import Ints
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.nesting import list_vertices, match_insides
 from mac_cli.matching.blossom.repair import repair
 from mac_cli.matching.blossom.search import search
 from mac_cli.matching.blossom.state import Adjacency, empty_state
 from mac_cli.matching.duals import Duals
+from mac_cli.support.arrays import Ints
+from mac_cli.support.compiled import kernel
 
 
 class BlossomSolver:

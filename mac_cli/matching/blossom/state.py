@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Array, Ints
+from mac_cli.support.arrays import Array, Ints
 
 NONE = -1
 NEVER = 2**62

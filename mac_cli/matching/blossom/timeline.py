@@ -4,9 +4,9 @@ Invariant: an edge that is losing slack has an end that is waiting, or is due no
 edge becomes tight. A time that is too early does no harm, so only a vertex that speeds up is woken.
 """
 
-from mac_cli.arrays import Ints
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.state import State
+from mac_cli.support.arrays import Ints
+from mac_cli.support.compiled import kernel
 
 
 @kernel

@@ -1,9 +1,9 @@
 """The steps on alternating trees. Each leaves every dual's present value as it is."""
 
-from mac_cli.compiled import kernel
 from mac_cli.matching.blossom.nesting import form_blossom, link, open_blossom, outer
 from mac_cli.matching.blossom.state import EVEN, NEVER, NONE, ODD, UNLABELLED, State
 from mac_cli.matching.blossom.timeline import set_due, wake
+from mac_cli.support.compiled import kernel
 
 
 @kernel

@@ -5,7 +5,6 @@ import zipfile
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from mac_cli.arrays import Array
 from mac_cli.reading.formats import foreign
 from mac_cli.reading.formats.arff import read_arff
 from mac_cli.reading.formats.attribute_lists import ATTRIBUTE_LINE, read_attribute_list
@@ -20,6 +19,7 @@ from mac_cli.reading.table import Table
 from mac_cli.reading.text.decoding import preview
 from mac_cli.reading.text.delimited import read_delimited
 from mac_cli.reading.unpack import ZIP, as_damage, head_of, zip_members
+from mac_cli.support.arrays import Array
 
 Content: TypeAlias = Table | Network | SparseMatrix | Array
 

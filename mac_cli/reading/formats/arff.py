@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from mac_cli.memory import require_memory
 from mac_cli.reading.columns import column_of_text
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.table import Declared, Table
+from mac_cli.support.memory import require_memory
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)

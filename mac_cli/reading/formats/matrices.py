@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Array
 from mac_cli.errors import InputError
-from mac_cli.memory import require_memory
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.unpack import head_of
+from mac_cli.support.arrays import Array
+from mac_cli.support.memory import require_memory
 
 
 class SparseMatrix(NamedTuple):

@@ -8,12 +8,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.errors import InputError
 from mac_cli.reading.columns import column_of_objects
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.table import Table
 from mac_cli.reading.unpack import refuse_entities
+from mac_cli.support.arrays import Ints
 
 
 class Network(NamedTuple):

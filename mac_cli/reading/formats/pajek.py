@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mac_cli.memory import require_memory
 from mac_cli.reading.formats.networks import Network, table_of_records
 from mac_cli.reading.formats.source import Source
+from mac_cli.support.memory import require_memory
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from mac_cli.errors import InputError, notify
-from mac_cli.memory import require_memory
 from mac_cli.reading.columns import column_of_arrow
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.table import Column, Declared, Holds, Table
 from mac_cli.reading.unpack import as_damage, head_of
+from mac_cli.support.memory import require_memory
 
 PARQUET_SIGNATURE = rb"PAR1[\x00-\x08\x0e-\x1f]"  # a table's first column may be called PAR1
 # These keep old versions of their rows in the same folder.

@@ -12,9 +12,9 @@ import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import csv
 
-from mac_cli.arrays import Cells, Ints
 from mac_cli.reading.text.layout import Layout
 from mac_cli.reading.text.records import SPACES, Record
+from mac_cli.support.arrays import Cells, Ints
 
 _LONGEST_CELL = 2**20
 

@@ -8,10 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from mac_cli.arrays import Cells, Floats, Ints
 from mac_cli.errors import InputError, notify
-from mac_cli.memory import require_memory
-from mac_cli.parallel import thread_stream
 from mac_cli.reading.columns import column_of_numerals, column_of_text
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.numerals import Spelling, plain_numbers
@@ -22,6 +19,9 @@ from mac_cli.reading.text.decoding import Text
 from mac_cli.reading.text.grid import read_grid
 from mac_cli.reading.text.layout import Layout, find_layout
 from mac_cli.reading.text.records import COMMENT_MARKS
+from mac_cli.support.arrays import Cells, Floats, Ints
+from mac_cli.support.memory import require_memory
+from mac_cli.support.parallel import thread_stream
 
 _HEAD_BYTES, _HEAD_LINES = 2**18, 300
 

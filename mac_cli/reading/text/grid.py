@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from mac_cli.arrays import Array, Bools, Floats
 from mac_cli.reading.numerals import Spelling
 from mac_cli.reading.text.blocks import Batch, needs_care, with_single_spaces
 from mac_cli.reading.text.layout import Layout
 from mac_cli.reading.text.records import SPACES
+from mac_cli.support.arrays import Array, Bools, Floats
 
 _LEAST_OF_LENGTH = np.array([0, 0, *10.0 ** np.arange(1, 18), np.inf])
 

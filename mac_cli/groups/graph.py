@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from mac_cli.arrays import Ints, concatenated_ranges
-from mac_cli.clustering.exchange import Bisections
+from mac_cli.cutting.exchange import Bisections
 from mac_cli.graphs.nearest import neighbor_pairs
-from mac_cli.graphs.protocol import Contraction, Graph, Runs
-from mac_cli.progress import Progress
+from mac_cli.graphs.protocol import Graph
+from mac_cli.support.arrays import Ints, concatenated_ranges
+from mac_cli.support.progress import Progress
+from mac_cli.vectors.sets import Contraction, Runs
 
 _NEIGHBORS = 8  # of each group
 _MOST_ROUNDS = 12

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parent.parent
 _IS_CHECKOUT = not (_PACKAGE / "datasets").is_dir()
 
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from mac_cli.arrays import Ints, concatenated_ranges
-from mac_cli.clustering.equal_size.graph import improve_on_graph
-from mac_cli.clustering.equal_size.points import best_groups, centres_of
 from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.schedules import for_k
-from mac_cli.graphs.dense_vectors import DenseVectors
-from mac_cli.graphs.protocol import Graph, Runs
+from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.groups.graph import improve_on_graph
+from mac_cli.groups.points import best_groups, centres_of
 from mac_cli.matching.result import Matcher
-from mac_cli.progress import Progress, part, silent
+from mac_cli.support.arrays import Ints, concatenated_ranges
+from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.cuts import cut, numbered_in_order
+from mac_cli.vectors.dense import DenseVectors
+from mac_cli.vectors.sets import Runs
 
 
 def equal_groups(

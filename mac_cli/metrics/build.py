@@ -7,14 +7,14 @@ import numpy as np
 from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.dense import DenseGraph
-from mac_cli.graphs.doubts import question
-from mac_cli.graphs.features import without_empty_columns
 from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.metrics.doubts import question
 from mac_cli.reading.matrix import typical_size
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
+from mac_cli.vectors.features import without_empty_columns
 
 
 def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from mac_cli import EqualSizeClustering
-from mac_cli.clustering.equal_size import points as on_points
+from mac_cli.groups import points as on_points
 from tests import naive
 
 

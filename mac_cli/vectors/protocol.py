@@ -1,9 +1,22 @@
 """Rows of features, dense or sparse, behind the few operations that the graphs need."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, Self
 
-from mac_cli.arrays import Array, Floats, Ints
-from mac_cli.graphs.protocol import Contraction, Runs, Screen
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.vectors.sets import Contraction, Runs
+
+
+class Screen(NamedTuple):
+    """Quick lower bounds on the costs, so that few pairs need their exact cost.
+
+    `bounds(rows, columns)` is at most cost × scale for each pair, or at most its square if
+    `squared`. The slices are positions in the order that the screen was made for.
+    """
+
+    bounds: Callable[[slice, slice], Array]
+    scale: float = 1.0
+    squared: bool = False
 
 
 class Members(NamedTuple):

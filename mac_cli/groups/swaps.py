@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Bools, Floats, Ints
-from mac_cli.compiled import kernel
-from mac_cli.graphs.dense_vectors import squared_distance
+from mac_cli.support.arrays import Bools, Floats, Ints
+from mac_cli.support.compiled import kernel
+from mac_cli.vectors.dense import squared_distance
 
 _TRIED = 10  # of each group's rows: those that cost least to move
 _MOST_ROUNDS = 100  # rounding in the centres can make a swap and its reverse both seem to pay

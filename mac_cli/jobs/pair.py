@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Floats, Ints
-from mac_cli.clustering.engines import Engine
 from mac_cli.errors import notify
+from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matcher, Matching, free_vertices, match_rows
-from mac_cli.progress import Progress, silent
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
+from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.progress import Progress, silent
 
 
 class Pairing(NamedTuple):

@@ -3,18 +3,18 @@
 import numpy as np
 from sklearn.cluster import kmeans_plusplus
 
-from mac_cli.arrays import Floats, Ints, concatenated_ranges
-from mac_cli.clustering.equal_size.cycles import Arcs, cancel_cycles
-from mac_cli.clustering.equal_size.swaps import Groups, swap_rows
-from mac_cli.compiled import kernel
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.dense_vectors import DenseVectors, squared_distance
 from mac_cli.graphs.nearest import neighbor_pairs
-from mac_cli.graphs.protocol import Contraction
 from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.groups.cycles import Arcs, cancel_cycles
+from mac_cli.groups.swaps import Groups, swap_rows
 from mac_cli.matching.blocks.partition import blocks_of_rows
-from mac_cli.parallel import spans, thread_each
-from mac_cli.progress import Progress, silent
+from mac_cli.support.arrays import Floats, Ints, concatenated_ranges
+from mac_cli.support.compiled import kernel
+from mac_cli.support.parallel import spans, thread_each
+from mac_cli.support.progress import Progress, silent
+from mac_cli.vectors.dense import DenseVectors, squared_distance
+from mac_cli.vectors.sets import Contraction
 
 _NEIGHBORS = 16  # of each group
 _MOST_ROUNDS = 100

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mac_cli import names
 from mac_cli.errors import InputError, notify, reworded
-from mac_cli.parallel import job_count, using_jobs
+from mac_cli.jobs.method import Method, mac_for
 from mac_cli.reading.arrays import read_array, read_sparse
 from mac_cli.reading.edges import edges_of_network
 from mac_cli.reading.formats.networks import network_of
 from mac_cli.reading.matrix import is_symmetric
 from mac_cli.reading.model import Data, Points, ReadOptions
 from mac_cli.reading.naming import WEIGHTS
+from mac_cli.support import names
+from mac_cli.support.parallel import job_count, using_jobs
 
 METRICS = (*names.METRICS, "euclidean", "precomputed")
 
@@ -135,3 +136,27 @@ def _numbers(X: Any) -> Any:
         return array.astype(np.float64) if array.dtype == object else array
     except (ValueError, TypeError) as error:
         raise InputError(f"X must hold only numbers: {error}") from error
+
+
+def mac_method(
+    is_similarity: bool,
+    schedule: str,
+    linkage: str,
+    refine: bool,
+    engine: str,
+    epsilon: float,
+    random_state: Any,
+) -> Method:
+    check_choice("schedule", schedule, names.SCHEDULES)
+    check_choice("linkage", linkage, names.MAC_LINKAGES)
+    check_engine(engine, epsilon)
+    return Method(
+        mac_for(is_similarity),
+        is_similarity,
+        schedule,
+        linkage,
+        engine=engine,
+        epsilon=epsilon,
+        refine=bool(refine),
+        seed=seed_of(random_state),
+    )

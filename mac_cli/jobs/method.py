@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mac_cli import names
 from mac_cli.errors import InputError, notify
 from mac_cli.reading.model import Data, Points
+from mac_cli.support import names
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.arrays import Array, Floats, Ints
-from mac_cli.compiled import kernel, simd_kernel
-from mac_cli.graphs.protocol import Contraction, Runs, Screen
-from mac_cli.graphs.scaling import exponent
-from mac_cli.graphs.vectors import Members
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.support.compiled import kernel, simd_kernel
+from mac_cli.vectors.protocol import Members, Screen
+from mac_cli.vectors.scaling import exponent
+from mac_cli.vectors.sets import Contraction, Runs
 
 # Coordinates are screened at up to 2^this, whose square leaves single precision room both ways.
 _SCREEN_EXPONENT = 48

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.arrays import Ints
-from mac_cli.clustering.engines import Engine
-from mac_cli.clustering.equal_size.groups import equal_groups
 from mac_cli.errors import InputError
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.l2 import L2Graph
-from mac_cli.graphs.protocol import Contraction, Graph, Runs
+from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.squares import RootMeanSquareGraph, SquaresGraph
+from mac_cli.groups.equal import equal_groups
+from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
-from mac_cli.progress import Progress, silent
 from mac_cli.reading.model import Data
+from mac_cli.support.arrays import Ints
+from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.cuts import check_cluster_count
+from mac_cli.vectors.sets import Contraction, Runs
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.arrays import Ints
 from mac_cli.clustering.affinity import affinity_tree
 from mac_cli.clustering.baselines import kmeans_labels, random_tree, scipy_tree
-from mac_cli.clustering.engines import Engine, check_all_pairs
 from mac_cli.clustering.guarantees import has_guarantee
 from mac_cli.clustering.matching_affinity import mac_tree
-from mac_cli.clustering.method import Method
 from mac_cli.clustering.refine import check_refinable, refined
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.errors import InputError
-from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
-from mac_cli.progress import Progress, part, silent
+from mac_cli.jobs.engines import Engine, check_all_pairs
+from mac_cli.jobs.method import Method
+from mac_cli.metrics.build import graph_of
 from mac_cli.reading.model import Data, Points
+from mac_cli.support.arrays import Ints
+from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Hierarchy
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Array, Floats, sums_by
 from mac_cli.errors import InputError
-from mac_cli.graphs.dense_vectors import DenseVectors
-from mac_cli.graphs.scaling import exponent
-from mac_cli.graphs.sparse_vectors import SparseVectors
-from mac_cli.graphs.vectors import Vectors
+from mac_cli.support.arrays import Array, Floats, sums_by
+from mac_cli.vectors.dense import DenseVectors
+from mac_cli.vectors.protocol import Vectors
+from mac_cli.vectors.scaling import exponent
+from mac_cli.vectors.sparse import SparseVectors
 
 # Coordinates are held at up to 2^this. Their squares then have room both above and below.
 _HELD_EXPONENT = 200

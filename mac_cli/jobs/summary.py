@@ -3,12 +3,12 @@
 from typing import Any, TypeAlias
 
 from mac_cli.clustering.guarantees import guarantee
-from mac_cli.clustering.run import Clustering
-from mac_cli.clustering.split import Groups
 from mac_cli.graphs.squares import RootMeanSquareGraph
-from mac_cli.names import FORMAT
+from mac_cli.jobs.run import Clustering
+from mac_cli.jobs.split import Groups
 from mac_cli.reading.account import what_was_read
 from mac_cli.reading.model import Points
+from mac_cli.support.names import FORMAT
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree

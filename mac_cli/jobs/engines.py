@@ -4,11 +4,11 @@ import functools
 from dataclasses import dataclass
 
 from mac_cli.errors import InputError, TooLargeError, notify
-from mac_cli.graphs.build import graph_of
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matcher
+from mac_cli.metrics.build import graph_of
 from mac_cli.reading.model import Data, Points
 
 AUTO_EXACT_ROWS = 50_000

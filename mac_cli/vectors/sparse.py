@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mac_cli.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
-from mac_cli.compiled import kernel
-from mac_cli.graphs.protocol import Contraction, Runs, Screen
-from mac_cli.graphs.scaling import exponent
-from mac_cli.graphs.vectors import Members
+from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
+from mac_cli.support.compiled import kernel
+from mac_cli.vectors.protocol import Members, Screen
+from mac_cli.vectors.scaling import exponent
+from mac_cli.vectors.sets import Contraction, Runs
 
 _SKETCH_COLUMNS = 128
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Array, Bools, Floats, Ints, concatenated_ranges
-from mac_cli.graphs.protocol import Graph, Runs
+from mac_cli.graphs.protocol import Graph
+from mac_cli.support.arrays import Array, Bools, Floats, Ints, concatenated_ranges
+from mac_cli.vectors.sets import Runs
 
 _MOST_STEPS = 60
 _TOLERANCE = 1e-10  # of a run's cost

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from mac_cli.errors import notify
-from mac_cli.graphs.scaling import exponent
 from mac_cli.reading.model import Data, Points
+from mac_cli.vectors.scaling import exponent
 
 _NEARLY_ALL = 0.99
 _SAMPLE_CELLS = 2**20

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.arrays import Bools, Floats, Ints
-from mac_cli.compiled import kernel
+from mac_cli.support.arrays import Bools, Floats, Ints
+from mac_cli.support.compiled import kernel
 
 
 class Arcs(NamedTuple):

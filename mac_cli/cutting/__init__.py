@@ -1,0 +1,1 @@
+"""Cutting a set in two, for trees and for groups."""

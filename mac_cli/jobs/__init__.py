@@ -1,0 +1,1 @@
+"""Run, split and pair: choose the method, call it, summarise."""

@@ -1,0 +1,1 @@
+"""What every layer uses: compiling, threads, memory, atomic writes and progress."""

@@ -1,0 +1,1 @@
+"""Dense and sparse rows, and the arithmetic on them."""
