@@ -1,7 +1,6 @@
 """What the paper proves about a tree of the power-of-two schedule, and when that applies."""
 
 from mac_cli.graphs.protocol import Graph
-from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.tree.hierarchy import Hierarchy
 
 
@@ -12,9 +11,14 @@ def guarantee(size: int, is_similarity: bool) -> float:
     return 1 / 9 if is_similarity else 1 / 3
 
 
-def has_guarantee(graph: Graph, tree: Hierarchy) -> bool:
+def is_covered(schedule: str, graph: Graph) -> bool:
+    """Whether the proofs apply to this schedule and these weights at all."""
+    return schedule == "power-of-two" and not graph.may_be_negative() and not graph.stand_in
+
+
+def has_guarantee(schedule: str, graph: Graph, tree: Hierarchy) -> bool:
     """Every level must be a best matching. If n = 2^N, beating the average one is enough."""
-    if graph.may_be_negative() or isinstance(graph, RootMeanSquareGraph):
+    if not is_covered(schedule, graph):
         return False
     if all(level.certified for level in tree.levels):
         return True

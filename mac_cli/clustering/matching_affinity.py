@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -14,19 +14,15 @@ from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
 from mac_cli.vectors.sets import Contraction
 
-Found = TypeVar("Found")
 
-
-class Mergeable(Protocol):
-    """What the loop needs of a level's clusters, whether they are here or on Spark's executors."""
-
+class HasSize(Protocol):
     @property
     def size(self) -> int: ...
 
-    @property
-    def graph(self) -> Any: ...
 
-    def merge(self, matching: Any) -> "Mergeable": ...
+# A level's clusters and their matching, whether they are here or on Spark's executors.
+Level = TypeVar("Level", bound=HasSize)
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -59,19 +55,20 @@ class Clusters:
 
 
 def matching_affinity(
-    clusters: Mergeable,
+    clusters: Level,
     schedule: Schedule,
-    match: Callable[[Any, int, Progress], Found],
+    match: Callable[[Level, int, Progress], Found],
+    merge: Callable[[Level, Found], Level],
     progress: Progress,
-) -> Iterator[tuple[Mergeable, Found]]:
+) -> Iterator[tuple[Level, Found]]:
     """Merge along one best matching per level until a single cluster is left."""
     rows = clusters.size
     while clusters.size > 1:
         edges = schedule(clusters.size)
         share = part(progress, 1 - clusters.size / rows, 1 - (clusters.size - edges) / rows)
-        matching = match(clusters.graph, edges, share)
+        matching = match(clusters, edges, share)
         yield clusters, matching
-        clusters = clusters.merge(matching)
+        clusters = merge(clusters, matching)
 
 
 def mac_tree(
@@ -81,10 +78,12 @@ def mac_tree(
     linkage: str = "average",
     progress: Progress = silent,
 ) -> Hierarchy:
+    def best(clusters: Clusters, edges: int, progress: Progress) -> Matching:
+        return match(clusters.graph, edges, progress)
+
     tree = TreeBuilder(graph.size)
     start = Clusters.singletons(graph, linkage)
-    for clusters, matching in matching_affinity(start, schedule, match, progress):
-        assert isinstance(clusters, Clusters)
+    for clusters, matching in matching_affinity(start, schedule, best, Clusters.merge, progress):
         pairs, weights, certified, loss = matching
         tree.add_level(clusters.leaf[pairs], weights, certified, loss)
     return tree.build()

@@ -5,15 +5,12 @@ import numpy as np
 from mac_cli.clustering.matching_affinity import Clusters
 from mac_cli.cutting.exchange import Bisections
 from mac_cli.errors import TooLargeError
-from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.protocol import Graph, Splits
 from mac_cli.graphs.sampling import SAMPLED_ABOVE
-from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.matching.result import Matching
 from mac_cli.support.arrays import Bools, Floats, Ints, concatenated_ranges, sums_by
 from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
-from mac_cli.vectors.dense import DenseVectors
 from mac_cli.vectors.sets import Runs
 
 _RESTARTS = 3
@@ -21,8 +18,7 @@ _RESTARTS = 3
 
 def check_refinable(graph: Graph) -> None:
     """A sampled objective cannot show that an exchange raises it."""
-    is_linear = isinstance(graph, CosineGraph) and isinstance(graph.centroids.means, DenseVectors)
-    if graph.size > SAMPLED_ABOVE and not is_linear and not isinstance(graph, SparseGraph):
+    if graph.size > SAMPLED_ABOVE and not graph.has_quick_sums:
         raise TooLargeError(
             f"--refine sums all pairs here, so it takes at most {SAMPLED_ABOVE:,} rows, not "
             f"{graph.size:,}: cosine on dense features has no such limit"

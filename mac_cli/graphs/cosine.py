@@ -1,14 +1,14 @@
 """Cosine similarity. Between clusters its mean is the dot product of their mean unit vectors."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.protocol import Splits, TreeWeights
+from mac_cli.graphs.protocol import Embedded, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
-from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.parallel import spans
 from mac_cli.vectors.dense import DenseVectors
 from mac_cli.vectors.features import unit_rows
@@ -24,6 +24,7 @@ class CosineGraph:
 
     is_similarity = True
     only_listed = False
+    stand_in = None
     cost_limit = 4.0 + 1e-9
     weight_per_cost = 0.5
 
@@ -37,6 +38,10 @@ class CosineGraph:
     @property
     def size(self) -> int:
         return len(self.centroids.means)
+
+    @property
+    def has_quick_sums(self) -> bool:
+        return isinstance(self.centroids.means, DenseVectors)
 
     def weights(self, u: Ints, v: Ints) -> Floats:
         return np.clip(self.centroids.means.dots(u, v), -1, 1)
@@ -58,12 +63,21 @@ class CosineGraph:
         lowest, highest = self.centroids.means.extremes()
         return bool(np.any((lowest < 0) & (highest > 0)))
 
+    def embedded(self) -> Embedded:
+        return Embedded(self.centroids.means, self.cost_limit, 1.0)
+
+    def places(self) -> Array:
+        return self.centroids.means.sketch()
+
+    def take(self, vertices: Ints) -> Self:
+        return replace(self, centroids=self.centroids.take(vertices))
+
     def contract(self, contraction: Contraction) -> "CosineGraph":
         return CosineGraph(self.centroids.contract(contraction))
 
     def tree_weights(self, splits: Splits) -> TreeWeights:
         """For dense rows, from running sums of the vectors in leaf order. O(nd)."""
-        if not isinstance(self.centroids.means, DenseVectors):
+        if not self.has_quick_sums:
             return tree_weights_of(self, splits)
         means = self.centroids.means.values
         across, degree = np.zeros(self.size - 1), np.zeros(self.size)

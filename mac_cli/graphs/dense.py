@@ -14,7 +14,8 @@ from mac_cli.vectors.sets import Contraction, Runs
 class DenseGraph:
     """The diagonal plays no part in any result."""
 
-    only_listed = False
+    only_listed = has_quick_sums = False
+    stand_in = None
 
     def __init__(self, matrix: Floats, is_similarity: bool) -> None:
         self._matrix = np.ascontiguousarray(matrix, np.float64)
@@ -47,6 +48,9 @@ class DenseGraph:
 
     def may_be_negative(self) -> bool:
         return self._lowest < 0
+
+    def embedded(self) -> None:
+        return None
 
     def contract(self, contraction: Contraction) -> "DenseGraph":
         return DenseGraph(mean_matrix(self.block, contraction), self.is_similarity)

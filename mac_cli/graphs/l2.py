@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mac_cli.graphs.dense import DenseGraph
-from mac_cli.graphs.protocol import Graph, Splits, TreeWeights
+from mac_cli.graphs.protocol import Embedded, Graph, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.graphs.tiles import mean_matrix, pooled, sums_by_tiles
 from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges
@@ -30,7 +30,8 @@ class L2Graph:
     weight_per_cost: float
 
     is_similarity = False
-    only_listed = False
+    only_listed = has_quick_sums = False
+    stand_in = None
 
     @classmethod
     def of(cls, points: Any) -> "L2Graph":
@@ -90,6 +91,9 @@ class L2Graph:
 
     def may_be_negative(self) -> bool:
         return False
+
+    def embedded(self) -> Embedded:
+        return Embedded(self.points, self.cost_limit**2, self.weight_per_cost)
 
     def contract(self, contraction: Contraction) -> Graph:
         owner = np.empty(len(self.points), np.int64)

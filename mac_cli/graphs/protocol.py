@@ -1,9 +1,9 @@
 """What the algorithms need from a graph."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
-from mac_cli.support.arrays import Floats, Ints
-from mac_cli.vectors.protocol import Screen
+from mac_cli.support.arrays import Array, Floats, Ints
+from mac_cli.vectors.protocol import Screen, Vectors
 from mac_cli.vectors.sets import Contraction, Runs
 
 
@@ -22,6 +22,14 @@ class TreeWeights(NamedTuple):
     stderr: Floats | None = None  # of `across`, if that comes from a sample
 
 
+class Embedded(NamedTuple):
+    """The vertices as points in Euclidean space, for whatever lowers a sum of squares."""
+
+    vectors: Vectors
+    largest_square: float  # of a distance between two of them
+    unit: float  # the user's length for one of 1
+
+
 class Graph(Protocol):
     """A complete weighted graph.
 
@@ -38,6 +46,14 @@ class Graph(Protocol):
     @property
     def only_listed(self) -> bool:
         """Whether it is sparse, and every pair that it does not list costs `cost_limit`."""
+
+    @property
+    def has_quick_sums(self) -> bool:
+        """Whether `tree_weights` is exact at any size, since it need not look at all pairs."""
+
+    @property
+    def stand_in(self) -> str | None:
+        """What `contract` gives in place of the mean weight, if it gives something else."""
 
     @property
     def cost_limit(self) -> float:
@@ -62,7 +78,21 @@ class Graph(Protocol):
     def may_be_negative(self) -> bool:
         """False only if no weight is negative."""
 
+    def embedded(self) -> Embedded | None:
+        """Of a graph that has not been contracted."""
+
     def contract(self, contraction: Contraction) -> "Graph":
         """The graph of the merged vertices, whose weights are means of the old ones."""
 
     def tree_weights(self, splits: Splits) -> TreeWeights: ...
+
+
+@runtime_checkable
+class SpatialGraph(Graph, Protocol):
+    """One that can be cut into blocks of nearby vertices."""
+
+    def places(self) -> Array:
+        """Dense rows that are near each other where the vertices are."""
+
+    def take(self, vertices: Ints) -> Graph:
+        """Its screen's bounds are nearly the costs."""

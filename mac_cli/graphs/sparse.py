@@ -17,6 +17,9 @@ from mac_cli.vectors.sets import Contraction, Runs
 class SparseGraph:
     """Each listed pair stands once, and joins two different vertices."""
 
+    has_quick_sums = True
+    stand_in = None
+
     def __init__(
         self,
         size: int,
@@ -81,13 +84,17 @@ class SparseGraph:
     def may_be_negative(self) -> bool:
         return self._lowest < 0
 
+    def embedded(self) -> None:
+        return None
+
     def contract(self, contraction: Contraction) -> "SparseGraph":
         """Listed and absent pairs are summed apart, or a far `absent` would swallow the others."""
         parent, share, size = contraction
         u, v = self._ends()
         apart = np.flatnonzero(parent[u] != parent[v])
         u, v, members = u[apart], v[apart], np.bincount(parent)
-        keys, edge, listed = np.unique(self._key(parent[u], parent[v]), False, True, True)
+        merged = self._key(parent[u], parent[v])
+        keys, edge, listed = np.unique(merged, return_inverse=True, return_counts=True)
         first, second = np.divmod(keys, self.size)
         unlisted = 1 - sums_by(edge, share[u] * share[v])
         unlisted[listed == members[first] * members[second]] = 0

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.protocol import Splits, TreeWeights
+from mac_cli.graphs.protocol import Embedded, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.graphs.tiles import sums_by_tiles
-from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.vectors.features import scaled_rows
 from mac_cli.vectors.protocol import Screen
 from mac_cli.vectors.sets import Contraction, Runs
@@ -25,7 +25,8 @@ class SquaresGraph:
     weight_per_cost: float = 1.0
 
     is_similarity = False
-    only_listed = False
+    only_listed = has_quick_sums = False
+    stand_in: ClassVar[str | None] = None
 
     @property
     def size(self) -> int:
@@ -51,6 +52,15 @@ class SquaresGraph:
     def may_be_negative(self) -> bool:
         return False
 
+    def embedded(self) -> Embedded:
+        return Embedded(self.centroids.means, self.cost_limit, math.sqrt(self.weight_per_cost))
+
+    def places(self) -> Array:
+        return self.centroids.means.sketch()
+
+    def take(self, vertices: Ints) -> Self:
+        return replace(self, centroids=self.centroids.take(vertices))
+
     def contract(self, contraction: Contraction) -> Self:
         return replace(self, centroids=self.centroids.contract(contraction))
 
@@ -61,10 +71,15 @@ class SquaresGraph:
 class RootMeanSquareGraph(SquaresGraph):
     """L2 between points. Between clusters it stands in for the mean distance, at scale."""
 
+    stand_in = "root mean square"
+
     @classmethod
     def of(cls, points: Any) -> "RootMeanSquareGraph":
         vectors, unit, diameter = scaled_rows(points)
         return cls(Centroids.of(vectors), diameter, unit)
+
+    def embedded(self) -> Embedded:
+        return Embedded(self.centroids.means, self.cost_limit**2, self.weight_per_cost)
 
     def costs(self, u: Ints, v: Ints) -> Floats:
         return np.sqrt(super().costs(u, v))

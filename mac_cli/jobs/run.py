@@ -65,7 +65,7 @@ def _by_mac(data: Data, method: Method, k: int, progress: Progress) -> Clusterin
     if unproved := sum(level.loss is None for level in tree.levels):
         engine.note_unproved(f"{unproved} of the {len(tree.levels)} levels", method.engine)
     # Refining only raises the objective, so what is proved here holds after it too.
-    is_proved = method.schedule == "power-of-two" and has_guarantee(graph, tree)
+    is_proved = has_guarantee(method.schedule, graph, tree)
     if method.refine:
         tree = refined(graph, tree, method.chosen_linkage, method.seed, part(progress, share, 1))
     labels, seconds = cut(tree, k), time.perf_counter() - started

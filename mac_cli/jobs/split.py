@@ -7,10 +7,8 @@ import numpy as np
 
 from mac_cli.errors import InputError
 from mac_cli.graphs.centroids import Centroids
-from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
-from mac_cli.graphs.squares import RootMeanSquareGraph, SquaresGraph
+from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.equal import equal_groups
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
@@ -46,7 +44,8 @@ def split_equally(
 ) -> Groups:
     started, engine = time.perf_counter(), engine.chosen_for(data)
     graph = engine.graph(data, is_similarity)
-    optimised, unit = _as_squares(graph)
+    points = graph.embedded()
+    squares = points and SquaresGraph(Centroids.of(points.vectors), points.largest_square)
     proved = []
 
     def match(graph: Graph, edges: int, progress: Progress = silent) -> Matching:
@@ -54,25 +53,16 @@ def split_equally(
         proved.append(found.certified)
         return found
 
-    labels = equal_groups(optimised, k, match, engine.seed, progress)
+    labels = equal_groups(squares or graph, k, match, engine.seed, progress)
     if not all(proved):  # groups are never proved, so only a loss of digits is worth a word
         engine.note_unproved("the matchings behind the groups", engine.name)
     seconds = time.perf_counter() - started
-    if isinstance(optimised, SquaresGraph):
-        scores = [value * unit * unit for value in _sums_of_squares(optimised.centroids, labels)]
+    if points and squares:
+        held = _sums_of_squares(squares.centroids, labels)
+        scores = [value * points.unit * points.unit for value in held]
     else:
         scores = list(_weights_within(graph, labels))
     return Groups(data, engine, graph, labels, seconds, *scores)
-
-
-def _as_squares(graph: Graph) -> tuple[Graph, float]:
-    """For points, their squared distances, and the length that is 1 there. A graph stays."""
-    if isinstance(graph, CosineGraph):
-        return SquaresGraph(Centroids.of(graph.centroids.means), graph.cost_limit), 1.0
-    if isinstance(graph, L2Graph | RootMeanSquareGraph):
-        points = graph.points if isinstance(graph, L2Graph) else graph.centroids.means
-        return SquaresGraph(Centroids.of(points), graph.cost_limit**2), graph.weight_per_cost
-    return graph, 1.0
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:

@@ -3,7 +3,6 @@
 from typing import Any, TypeAlias
 
 from mac_cli.clustering.guarantees import guarantee
-from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.jobs.run import Clustering
 from mac_cli.jobs.split import Groups
 from mac_cli.reading.account import what_was_read
@@ -24,7 +23,7 @@ def summarize(result: Clustering) -> Summary:
         "engine": result.engine.name if result.engine else None,
         "schedule": method.schedule if method.is_mac else None,
         "linkage": method.chosen_linkage or None,
-        "root_mean_square": isinstance(result.graph, RootMeanSquareGraph),
+        "root_mean_square": result.graph.stand_in is not None,
         "refined": method.refine and method.is_mac,
         "seed": method.seed,
         **flat_scores(result.labels, result.data.classes),

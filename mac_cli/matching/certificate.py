@@ -16,7 +16,7 @@ import numpy as np
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sweep import Terms, sweep
 from mac_cli.matching.duals import STEP, Duals
-from mac_cli.support.arrays import Ints
+from mac_cli.support.arrays import Ints, ends
 
 # Costs were rounded up by under one step, and the sweep's own arithmetic errs by under another.
 _TOLERANCE = 2 * STEP
@@ -51,7 +51,7 @@ def audit(
     bound -= sum(
         z * held for z, held in zip(duals.blossom.tolist(), capacity.tolist(), strict=True)
     )
-    cost = sum(map(math.ceil, (graph.costs(*pairs.T.copy()) * scale).tolist()))
+    cost = sum(map(math.ceil, (graph.costs(*ends(pairs)) * scale).tolist()))
     loss = cost - max(bound, 0)
     return Audit(loss / scale, loss <= ALLOWANCE * edges, worst.pairs(duals.order))
 

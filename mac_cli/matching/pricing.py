@@ -14,7 +14,7 @@ from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
 from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import Matching, completed
-from mac_cli.support.arrays import Ints
+from mac_cli.support.arrays import Ints, ends
 from mac_cli.support.progress import Progress, silent
 
 _FIRST_EDGES, _ADDED_EDGES = 12, 8  # for each vertex
@@ -44,7 +44,7 @@ def exact_matching(
         if matching.is_resolved_by(step, graph, candidates):
             return matching
         # No edge of the best matching costs more than a whole known one: spend the bits there.
-        enough = 2 * float(graph.costs(*pairs.T.copy()).sum())
+        enough = 2 * float(graph.costs(*ends(pairs)).sum())
         if not 0 < enough < ceiling / 16:
             return matching.uncertified()
         ceiling = enough
@@ -56,7 +56,7 @@ def _rounds(
     """Each round's matching and its audit, until that finds no edge to add."""
     solver = BlossomSolver(graph.size, edges, rounding.ceiling)
     while True:
-        costs = rounding.integers(graph.costs(*candidates.T.copy()))
+        costs = rounding.integers(graph.costs(*ends(candidates)))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
         checked = audit(graph, edges, pairs, solver.duals(order), rounding.scale, _ADDED_EDGES)
         yield pairs, checked

@@ -6,7 +6,7 @@ import numpy as np
 
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
-from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints, ends
 from mac_cli.support.progress import Progress
 
 # A proof counts only if the rounding is this fine, against a typical matched weight.
@@ -40,11 +40,11 @@ class Matching(NamedTuple):
         """
         matched = self.weights
         if np.abs(matched).max(initial=0) >= _PENALTY:
-            known = np.abs(np.concatenate([matched, graph.weights(*rivals.T.copy())]))
+            known = np.abs(np.concatenate([matched, graph.weights(*ends(rivals))]))
             matched = matched[np.abs(matched) < _least_penalty(known)]
         if not matched.any() and not graph.is_similarity and len(matched) == len(self.weights):
             return True  # no distance is lower
-        weights = matched if matched.any() else graph.weights(*rivals.T.copy())
+        weights = matched if matched.any() else graph.weights(*ends(rivals))
         sizes = np.sort(np.abs(weights[weights != 0]))
         typical = (len(sizes) - 1) // 2 if matched.any() else 0
         return len(sizes) == 0 or bool(step <= _RESOLUTION * sizes[typical])

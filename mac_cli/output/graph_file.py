@@ -13,7 +13,7 @@ from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.output.text import as_text, to_csv
 from mac_cli.reading.model import Data, Points
-from mac_cli.support.arrays import Ints
+from mac_cli.support.arrays import Ints, ends
 from mac_cli.support.atomic import write_file
 from mac_cli.support.parallel import spans
 
@@ -66,7 +66,7 @@ class GraphFile:
     def _matrix(self, file: BinaryIO) -> None:
         graph, vertices = self.graph, np.arange(self.graph.size)
         if self.pairs is not None:
-            weights = graph.weights(*self.pairs.T.copy())
+            weights = graph.weights(*ends(self.pairs))
             graph = SparseGraph(graph.size, self.pairs, weights, graph.is_similarity, self.non_edge)
         header = {"descr": "<f8", "fortran_order": False, "shape": (graph.size, graph.size)}
         np.lib.format.write_array_header_1_0(file, header)
@@ -99,9 +99,9 @@ class GraphFile:
     def _batches(self) -> Iterator[list[tuple[int, int, float]]]:
         size, pairs = self.graph.size, self.pairs
         if pairs is None:
-            ends = ((np.full(size - u - 1, u), np.arange(u + 1, size)) for u in range(size))
+            both_ends = ((np.full(size - u - 1, u), np.arange(u + 1, size)) for u in range(size))
         else:
             parts = spans(0, len(pairs), 2**16)
-            ends = ((pairs[part, 0].copy(), pairs[part, 1].copy()) for part in parts)
-        for u, v in ends:
+            both_ends = ((pairs[part, 0].copy(), pairs[part, 1].copy()) for part in parts)
+        for u, v in both_ends:
             yield list(zip(u.tolist(), v.tolist(), self.graph.weights(u, v).tolist(), strict=True))

@@ -59,6 +59,8 @@ def task_count(edges: int) -> int:
 class ShardedGraph:
     """The part of `Graph` that price and repair uses. Each method is a round on the executors."""
 
+    stand_in = None
+
     def __init__(
         self,
         job: Job,

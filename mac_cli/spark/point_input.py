@@ -11,7 +11,6 @@ from mac_cli.errors import InputError, notify
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.jobs.method import Method
-from mac_cli.matching.blocks.passes import PointGraph
 from mac_cli.reading.decimals import decimal_marks, numbers_of, under_mark
 from mac_cli.reading.model import Account, Points
 from mac_cli.reading.points import class_name
@@ -19,6 +18,7 @@ from mac_cli.reading.roles import Roles
 from mac_cli.reading.table import Holds
 from mac_cli.spark import points
 from mac_cli.spark.job import Job, numbered, pieces_of
+from mac_cli.spark.points import PointGraph
 from mac_cli.spark.shards import Shard
 from mac_cli.spark.tables import Columns, SparkTable
 from mac_cli.support.arrays import Floats, Ints

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mac_cli.clustering.matching_affinity import Clusters
-from mac_cli.matching.blocks.passes import PointGraph, first_pass, later_pass
+from mac_cli.graphs.cosine import CosineGraph
+from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.matching.blocks.passes import first_pass, later_pass
 from mac_cli.matching.result import Matching
 from mac_cli.spark.job import Job
 from mac_cli.spark.shards import Cuts, Shard
-from mac_cli.support.arrays import Floats
+from mac_cli.support.arrays import Floats, ends, sort_keys
 from mac_cli.support.progress import Progress
 
 MERGE_COLUMNS = "level long, left long, right long, left_size long, right_size long, weight double"
@@ -21,6 +23,8 @@ SHARD_ROWS = 65_536  # or fewer, so that a shard's features stay within 64 MB
 DRIVER_ROWS = 16_384  # the levels from here up run on the driver
 _SAMPLE_ROWS = 128  # for each shard
 _PROBES = 512  # for each round of a search for the price
+
+PointGraph = CosineGraph | SquaresGraph  # those whose clusters are a mean and a spread
 
 
 class Weighing(NamedTuple):
@@ -33,13 +37,13 @@ class Weighing(NamedTuple):
         return replace(self.empty, centroids=shard.centroids)
 
     def costs(self, shard: Shard) -> Floats:
-        return self.graph(shard).costs(*shard.pairs.T.copy())
+        return self.graph(shard).costs(*ends(shard.pairs))
 
     def clusters(self, shard: Shard) -> Clusters:
         return Clusters(self.graph(shard), shard.leaf, shard.counts, self.linkage)
 
     def merges(self, shard: Shard, level: int) -> dict[str, Any]:
-        weights = self.graph(shard).weights(*shard.pairs.T.copy())
+        weights = self.graph(shard).weights(*ends(shard.pairs))
         return merge_columns(self.clusters(shard), Matching(shard.pairs, weights, False), level)
 
     def merged(self, shard: Shard) -> Shard:
@@ -70,10 +74,6 @@ class ShardedClusters:
     size: int
     weighing: Weighing
     seed: int
-
-    @property
-    def graph(self) -> "ShardedClusters":
-        return self
 
     def merge(self, matching: Any) -> "ShardedClusters | Clusters":
         shards = matching.map(self.weighing.merged)
@@ -131,8 +131,7 @@ class ShardedClusters:
         weighing = self.weighing
 
         def keys(shard: Shard) -> Any:
-            """NumPy orders complex numbers by their real part first, so the leaves break ties."""
-            return weighing.costs(shard) + 1j * shard.leaf[shard.pairs[:, 0]]
+            return sort_keys(weighing.costs(shard), shard.leaf[shard.pairs[:, 0]])
 
         price = _nth_lowest(
             self.job, self.job.cached(shards.map(lambda s: np.sort(keys(s)))), edges

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from pyspark.sql import functions as sql
 
 from mac_cli.errors import notify
 from mac_cli.spark.job import Job, numbered
+from mac_cli.tree.flat_scores import flat_summary
 
 
 def ordered_merges(job: Job, merges: Any, is_similarity: bool) -> Any:
@@ -46,9 +46,7 @@ def flat_scores(labels: Any, size: int) -> dict[str, Any]:
         rand = 1 - (in_cluster + in_class - 2 * in_both) / pairs
         expected, most = in_cluster * in_class / pairs, (in_cluster + in_class) / 2
         adjusted = (in_both - expected) / (most - expected) if most > expected else 1.0
-    ratio = float(np.min(sizes) / np.max(sizes))
-    shape = {"n": size, "k": len(sizes), "cluster_sizes": sizes.tolist(), "size_ratio": ratio}
-    return shape | {"rand": rand, "adjusted_rand": adjusted}
+    return flat_summary(sizes, rand, adjusted)
 
 
 def level_sums(merges: Any) -> list[Any]:

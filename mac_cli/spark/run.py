@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mac_cli.clustering.guarantees import guarantee
-from mac_cli.clustering.matching_affinity import Clusters, Mergeable, matching_affinity
+from mac_cli.clustering.guarantees import guarantee, is_covered
+from mac_cli.clustering.matching_affinity import Clusters, matching_affinity
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
@@ -37,6 +37,8 @@ from mac_cli.tree.cuts import check_cluster_count, cut
 from mac_cli.tree.hierarchy import Level, TreeBuilder
 from mac_cli.tree.objectives import objectives
 
+_Level = Clusters | ShardedClusters
+
 
 class Request(NamedTuple):
     method: Method  # the data settles its algorithm
@@ -49,11 +51,11 @@ class Request(NamedTuple):
 
 
 class _Start(NamedTuple):
-    clusters: Mergeable
+    clusters: _Level
     rows: Any  # a DataFrame of row, id and perhaps label
     method: Method
     is_points: bool
-    may_be_negative: bool
+    graph: Graph  # for points, one without vertices
     read: Summary
 
 
@@ -85,7 +87,7 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
             "engine": "spark",
             "schedule": method.schedule,
             "linkage": method.chosen_linkage,
-            "root_mean_square": start.is_points and not method.is_similarity,
+            "root_mean_square": start.graph.stand_in is not None,
             "refined": False,
             "seed": method.seed,
             **results.flat_scores(labels, size),
@@ -113,7 +115,7 @@ def _read(job: Job, table: SparkTable, request: Request) -> _Start:
         graph: Any = sharded_graph(job, edges, method.is_similarity)
         clusters = Clusters.singletons(graph, method.chosen_linkage)
         read = what_was_read(edges.vertices, graph.census.edges)
-        return _Start(clusters, edges.rows, method, False, graph.may_be_negative(), read)
+        return _Start(clusters, edges.rows, method, False, graph, read)
     first = sample_points(table, roles)
     method = _method(first, table, request)
     if method.epsilon:
@@ -121,8 +123,7 @@ def _read(job: Job, table: SparkTable, request: Request) -> _Start:
     rows, size = number_points(job, table, roles)
     whole = replace(first, ids=range(size))
     sharded = first_level(job, rows, whole, options.standardize, method)
-    may_be_negative = sharded.weighing.empty.may_be_negative()
-    return _Start(sharded, rows, method, True, may_be_negative, what_was_read(whole))
+    return _Start(sharded, rows, method, True, sharded.weighing.empty, what_was_read(whole))
 
 
 def _method(data: Data, table: SparkTable, request: Request) -> Method:
@@ -148,21 +149,23 @@ def _default_k(rows: Any, size: int) -> int:
 def _build(job: Job, start: _Start, k: int, progress: Progress) -> _Tree:
     method = start.method
 
-    def match(graph: Graph | ShardedClusters, edges: int, progress: Progress) -> Any:
-        if isinstance(graph, ShardedClusters):
-            return graph.match(edges, progress)
+    def match(clusters: _Level, edges: int, progress: Progress) -> Any:
+        if isinstance(clusters, ShardedClusters):
+            return clusters.match(edges, progress)
         if start.is_points:
-            return block_matching(graph, edges, progress, method.seed)
-        return exact_matching(graph, edges, progress, method.epsilon)
+            return block_matching(clusters.graph, edges, progress, method.seed)
+        return exact_matching(clusters.graph, edges, progress, method.epsilon)
+
+    def merge(clusters: _Level, matching: Any) -> _Level:
+        return clusters.merge(matching)
 
     schedule, levels, frames, on_driver = schedule_named(method.schedule, k), [], [], []
-    for clusters, matching in matching_affinity(start.clusters, schedule, match, progress):
+    for clusters, matching in matching_affinity(start.clusters, schedule, match, merge, progress):
         if isinstance(clusters, ShardedClusters):
             levels.append(Level(clusters.size, schedule(clusters.size), False, None))
             merges = matching.map(partial(clusters.weighing.merges, level=len(levels)))
             frames.append(frame_of(job, merges, MERGE_COLUMNS))
         else:
-            assert isinstance(clusters, Clusters)
             levels.append(Level(clusters.size, len(matching.pairs), *matching[2:]))
             on_driver.append(merge_columns(clusters, matching, len(levels)))
     top = {name: np.concatenate([level[name] for level in on_driver]) for name in on_driver[0]}
@@ -194,12 +197,12 @@ def _tree_scores(tree: _Tree, start: _Start) -> Summary:
         level._asdict() | {"weight": row[0], "merge_cost": None, "merge_revenue": None}
         for level, row in zip(tree.levels, sums, strict=True)
     ]
-    if method.chosen_linkage != "average" or (start.is_points and not method.is_similarity):
+    if method.chosen_linkage != "average" or start.graph.stand_in:
         return {"objective": None, "dasgupta_cost": None, "levels": levels}
     total, by_leaves = (sum(row[column] for row in sums) for column in (1, 2))
     sizes = total, by_leaves, size * total - by_leaves
-    objective, cost = objectives(size, method.is_similarity, start.may_be_negative, *sizes)
-    is_proved = method.schedule == "power-of-two" and not start.may_be_negative
+    objective, cost = objectives(size, method.is_similarity, start.graph.may_be_negative(), *sizes)
+    is_proved = is_covered(method.schedule, start.graph)
     is_proved &= all(level.certified for level in tree.levels)
     share = guarantee(size, method.is_similarity) if is_proved else None
     return {

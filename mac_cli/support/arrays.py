@@ -26,3 +26,15 @@ def concatenated_ranges(start: Ints, stop: Ints) -> Ints:
 
 def first_true(mask: Bools) -> int | None:
     return int(mask.argmax()) if mask.any() else None
+
+
+def ends(pairs: Ints) -> tuple[Ints, Ints]:
+    """The two columns, each contiguous, as the kernels are compiled for."""
+    first, second = pairs.T.copy()
+    return first, second
+
+
+def sort_keys(first: Floats, tie_breaker: Ints) -> Array:
+    """NumPy sorts and compares complex numbers by their real part, and then by the other."""
+    keys: Array = first + 1j * tie_breaker
+    return keys

@@ -6,7 +6,7 @@ from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.duals import Rounding
 from mac_cli.matching.result import completed
-from mac_cli.support.arrays import Array, Ints
+from mac_cli.support.arrays import Array, Ints, ends
 from mac_cli.support.compiled import kernel
 
 _EDGES = (5, 3)  # for each vertex, in each round
@@ -15,7 +15,7 @@ _LANES = 16
 
 def improved_pairs(graph: Graph, pairs: Ints) -> Ints:
     """As many pairs, and no dearer, since these stay among the candidates."""
-    total = float(graph.costs(*pairs.T.copy()).sum())
+    total = float(graph.costs(*ends(pairs)).sum())
     if total == 0:
         return pairs
     everyone, screen = slice(0, graph.size), graph.screen(np.arange(graph.size))
@@ -29,7 +29,7 @@ def improved_pairs(graph: Graph, pairs: Ints) -> Ints:
     duals, below = matrix.min(axis=0) / 2, np.full(graph.size, np.inf, np.float32)
     for keep in _EDGES:
         added = np.concatenate([pairs, _promising(matrix, duals, below, keep)])
-        found = solver.solve(added, rounding.integers(graph.costs(*added.T.copy())))
+        found = solver.solve(added, rounding.integers(graph.costs(*ends(added))))
         duals = below = (solver.vertex_duals * (screen.scale / rounding.scale)).astype(np.float32)
     return completed(found, len(pairs), graph.size)
 

@@ -1,18 +1,15 @@
 """The blocks engine's matching of one level."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.graphs.protocol import Graph
-from mac_cli.graphs.squares import SquaresGraph
+from mac_cli.graphs.protocol import Graph, SpatialGraph
 from mac_cli.matching.blocks.block import improved_pairs
 from mac_cli.matching.blocks.partition import blocks_of_rows, pairs_first, partition, units_of
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matching
-from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints, ends
 from mac_cli.support.parallel import thread_map
 from mac_cli.support.progress import Progress, part, silent
 
@@ -20,18 +17,16 @@ EXACT_SIZE = 4096  # from here down, whole levels are solved exactly
 BLOCK_SIZE = 1024
 PASSES = 3
 
-PointGraph = CosineGraph | SquaresGraph
-
 
 def block_matching(
     graph: Graph, edges: int, progress: Progress = silent, seed: int = 0
 ) -> Matching:
-    if graph.size <= EXACT_SIZE or not isinstance(graph, PointGraph):
+    if graph.size <= EXACT_SIZE or not isinstance(graph, SpatialGraph):
         return exact_matching(graph, edges, progress)
-    points, seeds = graph.centroids.means.sketch(), (seed, graph.size)
+    points, seeds = graph.places(), (seed, graph.size)
     pairs = first_pass(graph, points, (*seeds, 0), part(progress, 0, 1 / PASSES))
     # Only the cheapest edges stay. That sets one price for an edge across all the blocks.
-    pairs = pairs[np.argsort(graph.costs(*pairs.T.copy()), kind="stable")[:edges]]
+    pairs = pairs[np.argsort(graph.costs(*ends(pairs)), kind="stable")[:edges]]
     for number in range(1, PASSES):
         share = part(progress, number / PASSES, (number + 1) / PASSES)
         pairs = later_pass(graph, points, pairs, (*seeds, number), share)
@@ -39,7 +34,7 @@ def block_matching(
 
 
 def first_pass(
-    graph: PointGraph, points: Floats, seed: Sequence[int], progress: Progress = silent
+    graph: SpatialGraph, points: Floats, seed: Sequence[int], progress: Progress = silent
 ) -> Ints:
     """Pairs for all vertices, or all but one."""
     blocks = blocks_of_rows(points, BLOCK_SIZE, seed)
@@ -47,7 +42,11 @@ def first_pass(
 
 
 def later_pass(
-    graph: PointGraph, points: Floats, pairs: Ints, seed: Sequence[int], progress: Progress = silent
+    graph: SpatialGraph,
+    points: Floats,
+    pairs: Ints,
+    seed: Sequence[int],
+    progress: Progress = silent,
 ) -> Ints:
     """As many pairs, and no dearer."""
     units = units_of(pairs, graph.size)
@@ -55,12 +54,12 @@ def later_pass(
     return _improve_each(graph, list(map(pairs_first, blocks)), progress)
 
 
-def _improve_each(graph: PointGraph, blocks: list[tuple[Ints, int]], progress: Progress) -> Ints:
+def _improve_each(graph: SpatialGraph, blocks: list[tuple[Ints, int]], progress: Progress) -> Ints:
     """A block is its vertices, and how many pairs the first of them form so far."""
 
     def improve(block: tuple[Ints, int]) -> Ints:
         vertices, edges = block
-        within = replace(graph, centroids=graph.centroids.take(vertices))
+        within = graph.take(vertices)
         return vertices[improved_pairs(within, np.arange(2 * edges).reshape(-1, 2))]
 
     found = []
