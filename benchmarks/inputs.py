@@ -16,6 +16,18 @@ def named(name: str, rows: int | None = None) -> Floats:
     return named_points(entry_named(name)).features[:rows]
 
 
+def mixed_letter() -> Any:
+    import pandas as pd
+
+    return pd.DataFrame(named("letter")).astype(dict.fromkeys(range(0, 16, 2), "category"))
+
+
+def places() -> Floats:
+    rng = np.random.default_rng(0)
+    towns = rng.uniform([-60, -175], [70, 175], (200, 2))
+    return towns[rng.integers(200, size=20_000)] + rng.normal(scale=0.5, size=(20_000, 2))
+
+
 def far_blobs() -> Floats:
     rng = np.random.default_rng(0)
     centres = 1000 * rng.random((100, 2))

@@ -12,6 +12,7 @@ from mac_cli.catalogue.entries import entry_named
 from mac_cli.catalogue.named import named_points
 from mac_cli.jobs.method import Method, mac_for
 from mac_cli.jobs.run import cluster
+from mac_cli.metrics.entries import metric_named
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.tree.objectives import score_tree
 from mac_cli.vectors.features import unit_rows
@@ -65,15 +66,16 @@ def trees() -> None:
     table = Table("gains", header)
     for name in SETS:
         data = named_points(entry_named(name))
-        for is_cosine in (True, False):
+        for metric in ("cosine", "l2"):
+            is_cosine = metric == "cosine"
             plain, refined = (
-                cluster(data, Method(mac_for(is_cosine), is_cosine, refine=refine), 1)
+                cluster(data, Method(mac_for(is_cosine), metric_named(metric), refine=refine), 1)
                 for refine in (False, True)
             )
             two_means = two_means_tree(
                 unit_rows(data.features).values if is_cosine else data.features
             )
-            average = cluster(data, Method("average", is_cosine), 1)
+            average = cluster(data, Method("average", metric_named(metric)), 1)
             built = [plain.tree, refined.tree, two_means, average.tree]
             objectives = [score_tree(plain.graph, tree).objective for tree in built]
             *gains, unit = (objective.score - objective.random_tree for objective in objectives)

@@ -15,6 +15,7 @@ from benchmarks.speed import METRICS, our_tree
 from mac_cli.graphs.protocol import Graph
 from mac_cli.jobs.method import Method, mac_for
 from mac_cli.jobs.run import cluster
+from mac_cli.metrics.entries import precomputed
 from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.support.arrays import Floats
 from mac_cli.tree.hierarchy import Hierarchy
@@ -85,7 +86,11 @@ def growth() -> None:
 def scored_graph_tree(matrix: Any, algorithm: str) -> float:
     from mac_cli.reading.arrays import read_sparse
 
-    result = cluster(read_sparse(matrix, "graph", ReadOptions("matrix")), Method(algorithm), 1)
+    result = cluster(
+        read_sparse(matrix, "graph", ReadOptions("matrix")),
+        Method(algorithm, precomputed("similarity")),
+        1,
+    )
     objective = score_tree(result.graph, result.tree).objective
     return objective.score / objective.random_tree
 

@@ -33,10 +33,10 @@ def average_linkage(points: Floats, metric: str) -> None:
 
 def our_matching(points: Floats, metric: str) -> float:
     from mac_cli.graphs.cosine import CosineGraph
-    from mac_cli.graphs.l2 import L2Graph
+    from mac_cli.graphs.l2 import l2_graph
     from mac_cli.matching.pricing import exact_matching
 
-    graph = (CosineGraph if metric == "cosine" else L2Graph).of(points)
+    graph = (CosineGraph.of if metric == "cosine" else l2_graph)(points)
     return float(exact_matching(graph, len(points) // 2).weights.sum())
 
 
@@ -62,6 +62,23 @@ def trees() -> None:
                 for job in (our_tree, average_linkage)
             )
             table.add(f"`{name}`", metric, *compared(ours, peer))
+    table.publish()
+
+
+def metrics() -> None:
+    table = Table("metrics", ["data", "metric", "s", "L2, s", "ratio", "MB"])
+    letter = partial(inputs.named, "letter")
+    cases = [
+        ("`letter`", letter, letter, ["mahalanobis", "correlation", "manhattan", "gower"]),
+        ("`letter`, half its columns as categories", inputs.mixed_letter, letter, ["gower"]),
+        ("places around 200 towns", inputs.places, inputs.places, ["geo"]),
+    ]
+    for name, data, as_numbers, chosen in cases:
+        peer = measure(partial(our_tree, metric="l2"), as_numbers)
+        for metric in chosen:
+            ours = measure(partial(our_tree, metric=metric), data)
+            ratio = ours.seconds / peer.seconds
+            table.add(name, metric, ours.seconds, peer.seconds, ratio, ours.megabytes)
     table.publish()
 
 
@@ -130,4 +147,4 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(trees, matching, hard, million, start_up)
+    run_chosen(trees, metrics, matching, hard, million, start_up)

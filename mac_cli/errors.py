@@ -34,7 +34,18 @@ def notify(message: str) -> None:
         ("mac_cli", "contextlib")
     ):
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(_wording.get()(message), Notice, stacklevel=depth)
+    if worded := _wording.get()(message):
+        warnings.warn(worded, Notice, stacklevel=depth)
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """No notice comes from this block. Unlike a warnings filter, that spares other threads."""
+    token = _wording.set(lambda message: "")
+    try:
+        yield
+    finally:
+        _wording.reset(token)
 
 
 @contextlib.contextmanager

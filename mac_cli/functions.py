@@ -32,7 +32,9 @@ def linkage(
     X : array, DataFrame or sparse matrix of shape (n, features)
         With ``metric="precomputed"``: a square or condensed matrix, a sparse matrix of edges, or
         a NetworkX graph.
-    metric : {"cosine", "l2", "euclidean", "precomputed"}
+    metric : str
+        "cosine", "l2", "manhattan", "correlation", "mahalanobis" or "precomputed"; "geo" for
+        latitudes and longitudes in degrees; "gower" for numbers mixed with categories.
     weights : {"distance", "similarity"}
         What a precomputed graph holds.
     non_edge : float, optional
@@ -64,9 +66,9 @@ def linkage(
         raise InputError('schedule="for-k" needs n_clusters')
     arguments.check_whole("n_clusters", n_clusters or 0)
     with arguments.called_from_python(n_jobs):
-        data, is_similarity = arguments.data_of(X, metric, weights, non_edge)
+        data, chosen, _ = arguments.data_of(X, metric, weights, non_edge)
         method = arguments.mac_method(
-            is_similarity, schedule, linkage, refine, engine, epsilon, random_state
+            chosen, schedule, linkage, refine, engine, epsilon, random_state
         )
         tree = cluster(data, method, 1 if n_clusters is None else int(n_clusters)).tree
     assert tree is not None
@@ -93,7 +95,7 @@ def match(
     arguments.check_engine(engine, epsilon)
     arguments.check_whole("edges", edges or 0)
     with arguments.called_from_python(n_jobs):
-        data, is_similarity = arguments.data_of(X, metric, weights, non_edge)
+        data, chosen, _ = arguments.data_of(X, metric, weights, non_edge)
         asked = Engine(engine, epsilon, arguments.seed_of(random_state))
         count = None if edges is None else int(edges)
-        return pair_rows(data, is_similarity, count, asked).matching.pairs
+        return pair_rows(data, chosen, count, asked).matching.pairs

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.dense import DenseGraph
-from mac_cli.graphs.l2 import L2Graph
+from mac_cli.graphs.l2 import l2_graph
 from mac_cli.graphs.sparse import SparseGraph
 
 KINDS = ("cosine", "l2", "dense", "sparse", "cosine-csr", "l2-csr")
@@ -23,7 +23,7 @@ def random_graph(rng, kind, size, tied=False):
             points = np.hstack([points, points]) * (rng.random((size, 6)) < [1, *[0.5] * 5])
             given = csr_array(points)
         if kind.startswith("l2"):
-            return L2Graph.of(given), cdist(points, points)
+            return l2_graph(given), cdist(points, points)
         return CosineGraph.of(given), 1 - cdist(points, points, "cosine")
     is_similarity = bool(rng.integers(2))
     values = rng.integers(1, 4, (size, size)) * 1.0 if tied else rng.random((size, size))

@@ -21,6 +21,10 @@ POINTS = np.random.default_rng(0).random((41, 5))
 @pytest.mark.filterwarnings("ignore:only zeros")
 @parametrize_with_checks(
     [estimator(3, metric) for estimator in ESTIMATORS for metric in ("l2", "cosine")]
+    + [
+        estimator(3, metric)
+        for estimator, metric in zip(ESTIMATORS, ["gower", "manhattan"], strict=True)
+    ]
 )
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
@@ -98,7 +102,7 @@ def test_sparse_features_stay_sparse(estimator, metric):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: linkage(POINTS, "manhattan"), "metric must be one of"),
+        (lambda: linkage(POINTS, "chebyshev"), "metric must be one of"),
         (lambda: linkage(POINTS, schedule="for-k"), "needs n_clusters"),
         (lambda: linkage(POINTS, epsilon=2), "epsilon"),
         (lambda: linkage(POINTS[:, 0]), "one dimension"),

@@ -43,11 +43,12 @@ def graph(
     quiet: bool,
     read_options: ReadOptions,
 ) -> None:
-    """Write the cosine or L2 graph of DATA."""
+    """Write the weights between DATA's rows, as a graph."""
     from mac_cli.graphs.nearest import neighbor_pairs
     from mac_cli.jobs.engines import check_all_pairs
-    from mac_cli.jobs.method import default_metric, stated_direction
+    from mac_cli.jobs.method import default_metric, stated_metric
     from mac_cli.metrics.build import graph_of
+    from mac_cli.metrics.entries import COSINE
     from mac_cli.output.graph_file import GraphFile, check_graph_file
     from mac_cli.reading.model import EdgeList
     from mac_cli.support.atomic import check_writable
@@ -56,10 +57,10 @@ def graph(
     spare_input(source, path.parent, [path.name])
     with console(quiet, jobs) as shown:
         data = read(source, read_options, shown)
-        metric = default_metric(data, metric, ())
+        metric = default_metric(data, metric, (), read_options)
         check_graph_file(path, data.size, neighbors)
         with stops_at_once(), shown.bar("neighbours") as progress:
-            built = graph_of(data, stated_direction(data, metric) is not False)
+            built = graph_of(data, stated_metric(data, metric) or COSINE)
             pairs = data.pairs if isinstance(data, EdgeList) else None
             if neighbors and neighbors < data.size - 1:
                 check_all_pairs(built, "--neighbors", "build the graph by an approximate search")

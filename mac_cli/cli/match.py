@@ -65,29 +65,33 @@ def match(
 
     with console(quiet, jobs) as shown:
         data, algorithms = read(source, read_options, shown), [algorithm] if algorithm else []
-        metric = default_metric(data, metric, algorithms)
+        metric = default_metric(data, metric, algorithms, read_options)
         (chosen,) = choose_methods(data, algorithms, metric, Method(), None)
         asked = Engine(engine, epsilon, seed)
         matcher = matching_by_dummies if method == "dummies" else None
         with stops_at_once(), shown.bar("matching") as progress:
-            found, left, used = pair_rows(
-                data, chosen.is_similarity, edges, asked, matcher, progress
-            )
+            found, left, used = pair_rows(data, chosen.metric, edges, asked, matcher, progress)
 
     pairs = [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()]
     unmatched, weight = [data.ids[row] for row in left.tolist()], sum(found.weights.tolist(), 0.0)
     if as_json:
-        how = {"certified": found.certified, "loss": found.loss, "engine": used.name}
+        how: dict[str, object] = {
+            "certified": found.certified,
+            "loss": found.loss,
+            "engine": used.name,
+        }
+        how |= {"metric": chosen.metric.name, "unit": chosen.metric.unit}
         rows = {"pairs": pairs, "unmatched": unmatched}
         click.echo(to_json({"weight": weight, **how, **rows, "read": what_was_read(data)}))
         return
-    direction = "similarity" if chosen.is_similarity else "distance"
+    direction = chosen.metric.direction
     lines = [
         (*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)
     ]
     click.echo(to_csv([("source", "target", direction), *lines]), nl=False)
     proof = f"{describe_proof(found.certified, found.loss)} ({used.name} engine)"
-    shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {weight:.9g}, {proof}")
+    total = f"{weight:.9g} {chosen.metric.unit or ''}".strip()
+    shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {total}, {proof}")
     if unmatched:  # by the ids that the pairs go by
         more = f" and {len(unmatched) - 10:,} more, which --json lists" * (len(unmatched) > 10)
         shown.notice(f"left over: {', '.join(map(repr, unmatched[:10]))}{more}")

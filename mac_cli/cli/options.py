@@ -14,13 +14,13 @@ Command: TypeAlias = Callable[..., Any]
 
 
 class Choice(click.Choice[str]):
-    """In any case, and with `euclidean` for `l2`."""
+    """In any case, and with the other names of the metrics."""
 
     def __init__(self, choices: tuple[str, ...]) -> None:
         super().__init__(choices, case_sensitive=False)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return super().convert("l2" if str(value).lower() == "euclidean" else value, param, ctx)
+        return super().convert(names.METRIC_ALIASES.get(str(value).lower(), value), param, ctx)
 
 
 class LocalPath(click.Path):
@@ -47,6 +47,11 @@ _READING: dict[str, dict[str, Any]] = {
         "metavar": "A,B,...",
         "multiple": True,
         "help": "Exactly the features, or an edge list's weight.  [default: detected]",
+    },
+    "--categorical": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "For gower: its numbers are codes. Can be repeated.",
     },
     "--standardize": {"is_flag": True, "help": "Give each column mean 0 and variance 1."},
     "--missing": {
@@ -76,11 +81,12 @@ def reading(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_read_options(**arguments: Any) -> Any:
+        from mac_cli.jobs.method import options_for
         from mac_cli.reading.model import ReadOptions
 
         fields = (flag.split("/")[0][2:].replace("-", "_") for flag in _READING)
         chosen = ReadOptions(**{field: arguments.pop(field) for field in fields})
-        return command(read_options=chosen, **arguments)
+        return command(read_options=options_for(arguments["metric"], chosen), **arguments)
 
     for flag, settings in reversed(_READING.items()):
         click.option(flag, **settings)(with_read_options)
@@ -88,7 +94,8 @@ def reading(command: Command) -> Command:
 
 
 def metric(default: str) -> Callable[[Command], Command]:
-    return click.option("--metric", type=Choice(names.METRICS), help=f"[default: {default}]")
+    purpose = f"{', '.join(names.METRICS)}.  [default: {default}; geo for places]"
+    return click.option("--metric", type=Choice(names.METRICS), metavar="NAME", help=purpose)
 
 
 def engine(choices: tuple[str, ...]) -> Callable[[Command], Command]:

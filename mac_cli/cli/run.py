@@ -104,7 +104,7 @@ def run(
             ]
         else:
             data = read(source, read_options, shown)
-            metric = default_metric(data, metric, algorithms)
+            metric = default_metric(data, metric, algorithms, read_options)
             methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
             k = _default_k(data, shown) if k is None else k
             summaries = _run_each(data, methods, k, out, "all" in algorithms, shown)

@@ -45,9 +45,10 @@ def split(
 ) -> None:
     """Make groups whose sizes differ by at most one."""
     from mac_cli.jobs.engines import Engine
-    from mac_cli.jobs.method import stated_direction
+    from mac_cli.jobs.method import default_metric, stated_metric
     from mac_cli.jobs.split import group_count, split_equally
     from mac_cli.jobs.summary import summarize_groups
+    from mac_cli.metrics.entries import L2
     from mac_cli.output.text import to_json
 
     if out:
@@ -57,10 +58,11 @@ def split(
         if k is None and max_size is None:
             k = data.class_count or None
         options.require_one({"-k": k, "--max-size": max_size})
-        count, is_similarity = group_count(data.size, k, max_size), stated_direction(data, metric)
+        metric = default_metric(data, metric, (), read_options)
+        count, measure = group_count(data.size, k, max_size), stated_metric(data, metric) or L2
         with stops_at_once(), shown.bar("splitting") as progress:
             chosen = Engine(engine, seed=seed)
-            groups = split_equally(data, bool(is_similarity), count, chosen, progress)
+            groups = split_equally(data, measure, count, chosen, progress)
         summary = summarize_groups(groups)
         if out:
             save(out, summary, data, groups.labels, None, groups.graph)

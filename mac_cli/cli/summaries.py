@@ -77,8 +77,8 @@ def _facts(summary: Summary) -> str:
             facts.append((name, figure(summary[key], ".3f")))
     if summary.get("levels"):
         facts.append(("levels", _describe_levels(summary["levels"])))
-    if summary.get("root_mean_square"):
-        facts.append(("distances", "root mean square between clusters"))
+    if summary.get("stand_in"):
+        facts.append(("distances", f"between clusters, {summary['stand_in']}"))
     if task := summary.get("largest_task"):
         facts.append(("rounds", f"{summary['rounds']:,}"))
         facts.append(

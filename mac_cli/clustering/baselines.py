@@ -14,7 +14,6 @@ from mac_cli.support.memory import require_memory
 from mac_cli.support.parallel import spans
 from mac_cli.tree.cuts import numbered_in_order
 from mac_cli.tree.hierarchy import Hierarchy, TreeBuilder
-from mac_cli.vectors.features import scaled_rows, unit_rows
 from mac_cli.vectors.scaling import exponent
 
 
@@ -28,7 +27,7 @@ def scipy_tree(graph: Graph, method: str, points: Floats | None = None) -> Hiera
         return Hierarchy(np.empty((0, 4)), np.empty(0))
     job = f"{method} linkage of {graph.size:,} rows"
     require_memory(8 * graph.size**2, job, "use max-mac, min-mac or affinity")
-    if not isinstance(points, np.ndarray) or graph.is_similarity:
+    if not isinstance(points, np.ndarray):
         values, unit = _condensed(graph), 1.0
     else:
         unit = math.ldexp(1, exponent(points))
@@ -75,14 +74,13 @@ def random_tree(size: int, rng: np.random.Generator) -> Hierarchy:
     return tree.build()
 
 
-def kmeans_labels(points: Floats, is_cosine: bool, k: int, seed: int, init: str) -> Ints:
-    """One start of scikit-learn's k-means; for cosine, on unit vectors."""
+def kmeans_labels(points: Floats, k: int, seed: int, init: str) -> Ints:
+    """One start of scikit-learn's k-means."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
-    scaled = (unit_rows(points) if is_cosine else scaled_rows(points).vectors).values
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        labels = KMeans(k, init=init, n_init=1, random_state=seed).fit_predict(scaled)
+        labels = KMeans(k, init=init, n_init=1, random_state=seed).fit_predict(points)
     if (found := len(np.unique(labels))) < k:
         notify(f"kmeans found only {found} of {k} clusters, since too few rows differ")
     return numbered_in_order(labels)

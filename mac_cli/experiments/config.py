@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 from mac_cli.catalogue.entries import catalogue
 from mac_cli.errors import InputError
 from mac_cli.experiments import paper
-from mac_cli.jobs.method import Method, mac_for
+from mac_cli.jobs.method import Method, usual_metric
+from mac_cli.metrics.entries import metric_named
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.text.decoding import decode
 from mac_cli.support import names
@@ -172,10 +173,10 @@ def _contender(table: dict[str, Any], place: str) -> Contender:
     name = table["name"]
     algorithm = table.get("algorithm", name)
     _check({"algorithm": algorithm}, _ALGORITHM_KEYS, place)
-    metric = table.get("metric", "cosine" if algorithm == mac_for(True) else "l2")
+    metric = metric_named(table["metric"]) if "metric" in table else usual_metric(algorithm)
     try:
         settings = {key: table[key] for key in _METHOD_KEYS if key in table}
-        method = Method(algorithm, metric == "cosine", **settings)
+        method = Method(algorithm, metric, **settings)
     except InputError as error:
         raise InputError(f"{place}: {error}") from error
     return Contender(name, method, table.get("cut") == "level", table.get("paper", name))

@@ -71,7 +71,7 @@ class SquaresGraph:
 class RootMeanSquareGraph(SquaresGraph):
     """L2 between points. Between clusters it stands in for the mean distance, at scale."""
 
-    stand_in = "root mean square"
+    stand_in = "the root mean square"
 
     @classmethod
     def of(cls, points: Any) -> "RootMeanSquareGraph":
@@ -93,5 +93,4 @@ class RootMeanSquareGraph(SquaresGraph):
         return sums_by_tiles(self, runs, factors)
 
     def screen(self, order: Ints) -> Screen:
-        bounds, scale, _ = super().screen(order)
-        return Screen(bounds, math.sqrt(scale), squared=True)
+        return super().screen(order).rooted()

@@ -17,9 +17,14 @@ from mac_cli.vectors.sets import Runs
 
 
 def equal_groups(
-    graph: Graph, k: int, match: Matcher, seed: int = 0, progress: Progress = silent
+    graph: Graph,
+    k: int,
+    match: Matcher,
+    seed: int = 0,
+    progress: Progress = silent,
+    by_size: bool = False,
 ) -> Ints:
-    """On a `SquaresGraph` this lowers the sum of squares, and on others the weight in groups."""
+    """Optimise the weight within groups. `by_size`, on squares, that is the sum of squares."""
     if k == 1:
         return np.zeros(graph.size, np.int64)
     tree = mac_tree(graph, for_k(k), match, progress=part(progress, 0, 0.5))
@@ -27,11 +32,11 @@ def equal_groups(
     if 2 * k >= graph.size:  # one matching, which is the optimum
         return level
     labels, rest = _evened(graph, level, tree.splits.order), part(progress, 0.5, 1)
-    is_squares, rng = isinstance(graph, SquaresGraph), np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     if isinstance(graph, SquaresGraph) and isinstance(graph.centroids.means, DenseVectors):
         points = graph.centroids.means.values
         return numbered_in_order(best_groups(points, labels, centres_of(points, level), rng, rest))
-    return numbered_in_order(improve_on_graph(graph, labels, is_squares, rng, rest))
+    return numbered_in_order(improve_on_graph(graph, labels, by_size, rng, rest))
 
 
 def _evened(graph: Graph, labels: Ints, leaf_order: Ints) -> Ints:

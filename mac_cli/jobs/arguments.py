@@ -5,38 +5,58 @@ import numbers
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from mac_cli.errors import InputError, notify, reworded
+from mac_cli.jobs import frames
 from mac_cli.jobs.method import Method, mac_for
+from mac_cli.metrics.entries import metric_named, precomputed
+from mac_cli.metrics.metric import Metric
 from mac_cli.reading.arrays import read_array, read_sparse
 from mac_cli.reading.edges import edges_of_network
 from mac_cli.reading.formats.networks import network_of
 from mac_cli.reading.matrix import is_symmetric
-from mac_cli.reading.model import Data, Points, ReadOptions
+from mac_cli.reading.model import Account, Data, Points, ReadOptions
 from mac_cli.reading.naming import WEIGHTS
 from mac_cli.support import names
 from mac_cli.support.parallel import job_count, using_jobs
 
-METRICS = (*names.METRICS, "euclidean", "precomputed")
+POINT_METRICS = (*names.METRICS, *names.METRIC_ALIASES)
 
 
-def data_of(X: Any, metric: str, weights: str, non_edge: float | None) -> tuple[Data, bool]:
-    """The data, and whether its weights are similarities."""
-    check_choice("metric", metric, METRICS)
+class Given(NamedTuple):
+    data: Data
+    metric: Metric
+    choice: frames.Choice | None = None  # of the columns, if the metric made one
+
+
+def metric_of(metric: str, weights: str) -> Metric:
+    check_choice("metric", metric, (*POINT_METRICS, "precomputed"))
     check_choice("weights", weights, names.DIRECTIONS)
+    return precomputed(weights) if metric == "precomputed" else metric_named(metric)
+
+
+def data_of(
+    X: Any, metric: str, weights: str, non_edge: float | None, column_names: Sequence[str] = ()
+) -> Given:
+    """`column_names` are those that X had before it became an array."""
+    chosen, choice = metric_of(metric, weights), None
     if non_edge is not None and not np.isfinite(non_edge):
         raise InputError("non_edge must be a finite number: for far, give a large one")
-    is_graph = metric == "precomputed"
-    is_similarity = weights == "similarity" if is_graph else metric == "cosine"
-    options = ReadOptions("matrix" if is_graph else "points", weights, non_edge)
-    data = _read(X, options)
+    data: Data
+    if frames.needs_choice(X, chosen):
+        data, choice = frames.points_of_frame(X, chosen)
+    else:
+        data = _read(X, ReadOptions("points" if chosen.geometry else "matrix", weights, non_edge))
+        titles = enumerate(column_names or frames.column_names(X), 1)
+        data = replace(data, account=Account([(name or number, 1) for number, name in titles]))
     if isinstance(data, Points):
         _question_features(data, weights, non_edge)
-    return data, is_similarity
+    return Given(data, chosen, choice)
 
 
 def _read(X: Any, options: ReadOptions) -> Data:
@@ -108,6 +128,7 @@ def unmasked(X: Any) -> Any:
 def _for_python(message: str) -> str:
     message = re.sub(r"(: give|, and) --missing.*", "", message)
     message = message.replace("give --standardize", "standardize them, as StandardScaler does")
+    message = message.replace("give --columns", "give only the columns")
     message = re.sub(r"--(engine|weights|metric) (\w+)", r'\1="\2"', message)
     return re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge"))
 
@@ -139,7 +160,7 @@ def _numbers(X: Any) -> Any:
 
 
 def mac_method(
-    is_similarity: bool,
+    metric: Metric,
     schedule: str,
     linkage: str,
     refine: bool,
@@ -151,8 +172,8 @@ def mac_method(
     check_choice("linkage", linkage, names.MAC_LINKAGES)
     check_engine(engine, epsilon)
     return Method(
-        mac_for(is_similarity),
-        is_similarity,
+        mac_for(metric.is_similarity),
+        metric,
         schedule,
         linkage,
         engine=engine,

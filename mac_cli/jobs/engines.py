@@ -9,6 +9,7 @@ from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.matching.result import Matcher
 from mac_cli.metrics.build import graph_of
+from mac_cli.metrics.metric import Metric
 from mac_cli.reading.model import Data, Points
 
 AUTO_EXACT_ROWS = 50_000
@@ -35,8 +36,8 @@ class Engine:
             raise InputError("--engine blocks proves no loss, so it has no --epsilon: use exact")
         return self
 
-    def graph(self, data: Data, is_similarity: bool) -> Graph:
-        graph = graph_of(data, is_similarity, at_scale=self.name == "blocks")
+    def graph(self, data: Data, metric: Metric) -> Graph:
+        graph = graph_of(data, metric, at_scale=self.name == "blocks")
         if self.name == "exact":
             instead = "use --engine blocks, without --epsilon" if isinstance(data, Points) else None
             check_all_pairs(graph, "the exact engine", instead)

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mac_cli.errors import InputError, notify
-from mac_cli.reading.model import Data, Points
+from mac_cli.metrics.entries import COSINE, L2, metric_named, precomputed
+from mac_cli.metrics.geo import names_of
+from mac_cli.metrics.metric import Metric
+from mac_cli.reading.model import Data, Points, ReadOptions
+from mac_cli.reading.naming import place_columns
 from mac_cli.support import names
 
 
 @dataclass(frozen=True)
 class Method:
     algorithm: str = "max-mac"
-    is_similarity: bool = True  # for points: cosine rather than L2
+    metric: Metric = COSINE
     schedule: str = "power-of-two"
     linkage: str | None = None  # None is the algorithm's default
     engine: str = "auto"
@@ -22,7 +26,7 @@ class Method:
 
     def __post_init__(self) -> None:
         if self.is_mac and self.algorithm != mac_for(self.is_similarity):
-            given = "similarities (cosine)" if self.is_similarity else "distances (L2)"
+            given = f"{'similarities' if self.is_similarity else 'distances'} ({self.metric.name})"
             raise InputError(
                 f"{self.algorithm} cannot run on {given}: use {mac_for(self.is_similarity)}"
             )
@@ -31,6 +35,10 @@ class Method:
             raise InputError(
                 f"{self.algorithm} has no --linkage {self.linkage}: it takes {allowed}"
             )
+
+    @property
+    def is_similarity(self) -> bool:
+        return self.metric.is_similarity
 
     @property
     def is_mac(self) -> bool:
@@ -56,16 +64,30 @@ def linkages_of(algorithm: str) -> tuple[str, ...]:
     return names.AFFINITY_LINKAGES if algorithm == "affinity" else ()
 
 
-def stated_direction(data: Data, metric: str | None, algorithms: Sequence[str] = ()) -> bool | None:
-    """Whether the weights are similarities. None only for points, where each algorithm chooses."""
+def options_for(metric: str | None, options: ReadOptions) -> ReadOptions:
+    """A metric has a say in which columns are features."""
+    takes = metric_named(metric).takes if metric else "numbers"
+    if options.categorical and takes != "categories":
+        raise InputError("--categorical is for --metric gower")
+    if options.standardize and takes != "numbers":
+        raise InputError(f"--metric {metric} has its own scale, so it takes no --standardize")
+    return replace(options, takes=takes)
+
+
+def usual_metric(algorithm: str) -> Metric:
+    return COSINE if algorithm == "max-mac" else L2
+
+
+def stated_metric(data: Data, metric: str | None, algorithms: Sequence[str] = ()) -> Metric | None:
+    """None only for points, where each algorithm chooses."""
     if isinstance(data, Points):
-        return None if metric is None else metric == "cosine"
+        return None if metric is None else metric_named(metric)
     if metric is not None:
         raise InputError(
             f"--metric is for points, and {data.name} is a graph: use --weights, or --kind points"
         )
     if data.direction is not None:
-        return data.direction == "similarity"
+        return precomputed(data.direction)
     macs = set(algorithms) & set(names.MACS)
     if len(macs) != 1:
         raise InputError(
@@ -74,26 +96,34 @@ def stated_direction(data: Data, metric: str | None, algorithms: Sequence[str] =
             + ", or --kind points if it lists no edges"
             * bool(data.account.ends)
         )
-    return macs == {"max-mac"}
+    return precomputed("similarity" if macs == {"max-mac"} else "distance")
 
 
-def default_metric(data: Data, metric: str | None, algorithms: Sequence[str]) -> str | None:
+def default_metric(
+    data: Data, metric: str | None, algorithms: Sequence[str], options: ReadOptions
+) -> str | None:
     """On the command line, where the options leave it open and the data does not."""
-    if metric or algorithms or not isinstance(data, Points) or data.features.shape[1] > 1:
+    if metric or algorithms or not isinstance(data, Points):
         return metric
-    notify("using --metric l2, since the cosine of one feature is only its sign")
-    return "l2"
+    if data.features.shape[1] == 1:
+        notify("using --metric l2, since the cosine of one feature is only its sign")
+        return "l2"
+    if data.features.shape[1] == 2 and place_columns(names_of(data)) and not options.standardize:
+        notify("using --metric geo, since the features are a latitude and a longitude")
+        return "geo"
+    return None
 
 
 def choose_methods(
     data: Data, algorithms: Sequence[str], metric: str | None, shared: Method, linkage: str | None
 ) -> list[Method]:
     """`all` means every algorithm that fits the data, and `linkage` goes to those that have it."""
-    direction = stated_direction(data, metric, algorithms)
-    chosen = list(dict.fromkeys(algorithms)) or [mac_for(direction is not False)]
+    stated = stated_metric(data, metric, algorithms)
+    chosen = list(dict.fromkeys(algorithms)) or [mac_for((stated or COSINE).is_similarity)]
     if "all" in chosen:
-        unfit = {"" if direction is None else mac_for(not direction)}
-        unfit |= set() if isinstance(data, Points) else {"kmeans"}
+        unfit = {mac_for(not stated.is_similarity)} if stated else set()
+        geometry = (stated or L2).geometry
+        unfit |= set() if geometry and geometry.is_euclidean else {"kmeans"}
         chosen = [name for name in names.ALGORITHMS if name not in unfit]
     if (shared.refine or shared.epsilon) and not set(chosen) & set(names.MACS):
         raise InputError("--refine and --epsilon are for max-mac and min-mac")
@@ -102,7 +132,7 @@ def choose_methods(
         replace(
             shared,
             algorithm=name,
-            is_similarity=name == "max-mac" if direction is None else direction,
+            metric=stated or usual_metric(name),
             linkage=linkage if name in takers else None,
         )
         for name in chosen

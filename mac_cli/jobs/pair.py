@@ -8,6 +8,7 @@ import numpy as np
 from mac_cli.errors import notify
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matcher, Matching, free_vertices, match_rows
+from mac_cli.metrics.metric import Metric
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.progress import Progress, silent
@@ -21,7 +22,7 @@ class Pairing(NamedTuple):
 
 def pair_rows(
     data: Data,
-    is_similarity: bool,
+    metric: Metric,
     edges: int | None,
     asked: Engine,
     matcher: Matcher | None = None,
@@ -29,10 +30,10 @@ def pair_rows(
 ) -> Pairing:
     """By the engine's own matcher, unless another is given."""
     engine = asked.chosen_for(data)
-    graph, match = engine.graph(data, is_similarity), matcher or engine.match
+    graph, match = engine.graph(data, metric), matcher or engine.match
     found = match_rows(graph, edges, match, progress)
-    if found.loss is None and (tamed := _with_a_smaller_penalty(data, is_similarity)):
-        again = match_rows(engine.graph(tamed, is_similarity), edges, match, progress)
+    if found.loss is None and (tamed := _with_a_smaller_penalty(data, metric.is_similarity)):
+        again = match_rows(engine.graph(tamed, metric), edges, match, progress)
         found = Matching.ranked(graph, again.pairs, certified=True) if again.certified else found
     if found.loss is None:
         engine.note_unproved("the pairs", asked.name)

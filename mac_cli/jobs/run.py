@@ -16,6 +16,7 @@ from mac_cli.graphs.protocol import Graph
 from mac_cli.jobs.engines import Engine, check_all_pairs
 from mac_cli.jobs.method import Method
 from mac_cli.metrics.build import graph_of
+from mac_cli.metrics.entries import L2
 from mac_cli.reading.model import Data, Points
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, part, silent
@@ -40,15 +41,17 @@ def cluster(data: Data, method: Method, k: int, progress: Progress = silent) -> 
     if method.is_mac:
         return _by_mac(data, method, k, progress)
     started = time.perf_counter()
-    graph = graph_of(data, method.is_similarity)
+    graph = graph_of(data, method.metric)
     if method.algorithm != "kmeans":
         tree = _baseline_tree(data, graph, method, progress)
         labels = cut(tree, k)
-    elif isinstance(data, Points):
-        tree = None
-        labels = kmeans_labels(
-            data.features, method.is_similarity, k, method.seed, method.kmeans_start
+    elif points := graph.embedded():
+        tree, labels = (
+            None,
+            kmeans_labels(points.vectors.values, k, method.seed, method.kmeans_start),
         )
+    elif isinstance(data, Points):
+        raise InputError(f"kmeans needs centres, and --metric {method.metric.name} has none")
     else:
         raise InputError(f"kmeans needs points, and {data.name} is a graph")
     return Clustering(data, method, None, graph, tree, labels, time.perf_counter() - started)
@@ -57,7 +60,7 @@ def cluster(data: Data, method: Method, k: int, progress: Progress = silent) -> 
 def _by_mac(data: Data, method: Method, k: int, progress: Progress) -> Clustering:
     started = time.perf_counter()
     engine = Engine(method.engine, method.epsilon, method.seed).chosen_for(data)
-    graph = engine.graph(data, method.is_similarity)
+    graph = engine.graph(data, method.metric)
     if method.refine:
         check_refinable(graph)
     schedule, share = schedule_named(method.schedule, k), 0.3 if method.refine else 1
@@ -79,4 +82,5 @@ def _baseline_tree(data: Data, graph: Graph, method: Method, progress: Progress)
         return affinity_tree(graph, method.chosen_linkage, progress)
     if method.algorithm == "random":
         return random_tree(graph.size, np.random.default_rng(method.seed))
-    return scipy_tree(graph, method.algorithm, data.features if isinstance(data, Points) else None)
+    points = data.features if isinstance(data, Points) and method.metric == L2 else None
+    return scipy_tree(graph, method.algorithm, points)

@@ -5,28 +5,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mac_cli.errors import InputError
+from mac_cli.errors import InputError, TooLargeError
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.sampling import SAMPLED_ABOVE
 from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.equal import equal_groups
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
-from mac_cli.reading.model import Data
+from mac_cli.metrics.metric import Metric
+from mac_cli.reading.model import Data, Points
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, silent
 from mac_cli.tree.cuts import check_cluster_count
 from mac_cli.vectors.sets import Contraction, Runs
 
+_MOST_PAIRS = 2_500_000_000  # rows times the size of a group
+
 
 @dataclass(frozen=True)
 class Groups:
     data: Data
+    metric: Metric
     engine: Engine
     graph: Graph
     labels: Ints
     seconds: float
-    score: float  # for points the within-group sum of squares, and else the weight within groups
+    objective: str
+    score: float
     random_score: float  # the mean over all groups of these sizes
 
 
@@ -40,12 +46,18 @@ def group_count(size: int, k: int | None, max_size: int | None) -> int:
 
 
 def split_equally(
-    data: Data, is_similarity: bool, k: int, engine: Engine, progress: Progress = silent
+    data: Data, metric: Metric, k: int, engine: Engine, progress: Progress = silent
 ) -> Groups:
     started, engine = time.perf_counter(), engine.chosen_for(data)
-    graph = engine.graph(data, is_similarity)
+    graph = engine.graph(data, metric)
     points = graph.embedded()
     squares = points and SquaresGraph(Centroids.of(points.vectors), points.largest_square)
+    by_size = isinstance(data, Points)  # as the sum of squares is the squared distances over size
+    if by_size and not squares and data.size**2 > _MOST_PAIRS * k:
+        raise TooLargeError(
+            f"--metric {metric.name} sums all pairs within a group, so {data.size:,} rows need "
+            f"{-(-(data.size**2) // _MOST_PAIRS):,} groups or more: or use --metric l2"
+        )
     proved = []
 
     def match(graph: Graph, edges: int, progress: Progress = silent) -> Matching:
@@ -53,16 +65,18 @@ def split_equally(
         proved.append(found.certified)
         return found
 
-    labels = equal_groups(squares or graph, k, match, engine.seed, progress)
+    labels = equal_groups(squares or graph, k, match, engine.seed, progress, by_size)
     if not all(proved):  # groups are never proved, so only a loss of digits is worth a word
         engine.note_unproved("the matchings behind the groups", engine.name)
     seconds = time.perf_counter() - started
     if points and squares:
         held = _sums_of_squares(squares.centroids, labels)
-        scores = [value * points.unit * points.unit for value in held]
+        objective, scores = "sum of squares", [value * points.unit * points.unit for value in held]
+    elif by_size:
+        objective, scores = "distances within groups over size", _distances_over_size(graph, labels)
     else:
-        scores = list(_weights_within(graph, labels))
-    return Groups(data, engine, graph, labels, seconds, *scores)
+        objective, scores = "weight within groups", list(_weights_within(graph, labels))
+    return Groups(data, metric, engine, graph, labels, seconds, objective, *scores)
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:
@@ -71,6 +85,17 @@ def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:
     whole = groups.contract(Contraction.weighing(0 * sizes, sizes))
     share_within = (size - len(sizes)) / max(size - 1, 1)
     return float(sizes @ groups.spread), float(size * whole.spread[0] * share_within)
+
+
+def _distances_over_size(graph: Graph, labels: Ints) -> list[float]:
+    """Of these groups and of random ones, for which many rows give only a sample."""
+    size, sizes = len(labels), np.bincount(labels)
+    groups = Runs.of(np.argsort(labels, kind="stable"), sizes)
+    some = np.random.default_rng(0).permutation(size)[:SAMPLED_ABOVE]
+    total = graph.sums_within(Runs.of(some, np.array([len(some)])), np.ones(len(some))).sum()
+    mean = total / max(len(some) * (len(some) - 1), 1)
+    within = graph.sums_within(groups, 0.5 / sizes[groups.run]).sum()
+    return [float(within), float(mean * (size - len(sizes)) / 2)]
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -3,10 +3,11 @@
 from typing import Any, TypeAlias
 
 from mac_cli.clustering.guarantees import guarantee
+from mac_cli.graphs.protocol import Graph
 from mac_cli.jobs.run import Clustering
 from mac_cli.jobs.split import Groups
+from mac_cli.metrics.metric import Metric
 from mac_cli.reading.account import what_was_read
-from mac_cli.reading.model import Points
 from mac_cli.support.names import FORMAT
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import Hierarchy
@@ -16,14 +17,14 @@ Summary: TypeAlias = dict[str, Any]
 
 
 def summarize(result: Clustering) -> Summary:
-    method, is_points = result.method, isinstance(result.data, Points)
+    method = result.method
     summary = {
-        **heading(method.algorithm, result.data.name, is_points, method.is_similarity),
+        **heading(method.algorithm, result.data.name, method.metric),
         "read": what_was_read(result.data),
         "engine": result.engine.name if result.engine else None,
         "schedule": method.schedule if method.is_mac else None,
         "linkage": method.chosen_linkage or None,
-        "root_mean_square": result.graph.stand_in is not None,
+        **between_clusters(result.graph),
         "refined": method.refine and method.is_mac,
         "seed": method.seed,
         **flat_scores(result.labels, result.data.classes),
@@ -36,31 +37,34 @@ def summarize(result: Clustering) -> Summary:
 
 
 def summarize_groups(groups: Groups) -> Summary:
-    is_points = isinstance(groups.data, Points)
     return {
-        **heading("equal-size", groups.data.name, is_points, groups.graph.is_similarity),
+        **heading("equal-size", groups.data.name, groups.metric),
         "read": what_was_read(groups.data),
         "engine": groups.engine.name,
         "seed": groups.engine.seed,
         **flat_scores(groups.labels, groups.data.classes),
         "seconds": groups.seconds,
         "objective": {
-            "name": "sum of squares" if is_points else "weight within groups",
+            "name": groups.objective,
             "score": groups.score,
             "random_groups": groups.random_score,
         },
     }
 
 
-def heading(algorithm: str, data: str, is_points: bool, is_similarity: bool) -> Summary:
-    metric = "cosine" if is_similarity else "l2"
+def heading(algorithm: str, data: str, metric: Metric) -> Summary:
     return {
         "format": FORMAT,
         "algorithm": algorithm,
         "data": data,
-        "metric": metric if is_points else "precomputed",
-        "weights": "similarity" if is_similarity else "distance",
+        "metric": metric.name,
+        "weights": metric.direction,
+        "unit": metric.unit,
     }
+
+
+def between_clusters(graph: Graph) -> Summary:
+    return {"stand_in": graph.stand_in, "root_mean_square": "root mean" in (graph.stand_in or "")}
 
 
 def _tree_scores(result: Clustering, tree: Hierarchy) -> Summary:

@@ -1,39 +1,55 @@
 """From data as it was read to a graph."""
 
+import math
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mac_cli.errors import InputError, notify
-from mac_cli.graphs.cosine import CosineGraph
 from mac_cli.graphs.dense import DenseGraph
-from mac_cli.graphs.l2 import L2Graph
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sparse import SparseGraph
-from mac_cli.graphs.squares import RootMeanSquareGraph
 from mac_cli.metrics.doubts import question
+from mac_cli.metrics.metric import Fitted, Metric, as_they_are
 from mac_cli.reading.matrix import typical_size
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
+from mac_cli.support.memory import require_memory
 from mac_cli.vectors.features import without_empty_columns
 
 
-def graph_of(data: Data, is_similarity: bool, at_scale: bool = False) -> Graph:
-    """For points, similarity means cosine and distance means L2, or at scale its stand-in."""
-    question(data, is_similarity)
-    if not isinstance(data, Points) and not is_similarity:
-        data = _without_noise_below_zero(data)
+class Prepared(NamedTuple):
+    rows: Any
+    fitted: Fitted
+
+
+def prepared(points: Points, metric: Metric, fitted: Fitted | None = None) -> Prepared:
+    """By what was learnt from other rows, if that is given."""
+    if not isinstance(points.features, np.ndarray) and not metric.takes_sparse:
+        job = f"--metric {metric.name} makes sparse rows dense, which"
+        require_memory(24 * math.prod(points.features.shape), job, "use cosine or l2")
+        points = replace(points, features=points.features.toarray())
+    fitted = metric.fit(points) if fitted is None else fitted
+    return Prepared(metric.prepare(points, fitted), fitted)
+
+
+def graph_of(data: Data, metric: Metric, at_scale: bool = False) -> Graph:
+    question(data, metric)
     if isinstance(data, Points):
-        data = replace(data, features=without_empty_columns(data.features))
-        if is_similarity:
-            return _cosine_graph(data)
-        return (RootMeanSquareGraph if at_scale else L2Graph).of(data.features)
+        return _point_graph(data, metric, at_scale)
+    data = data if metric.is_similarity else _without_noise_below_zero(data)
     graph = (
-        DenseGraph(data.matrix, is_similarity)
+        DenseGraph(data.matrix, metric.is_similarity)
         if isinstance(data, Matrix)
-        else _sparse_graph(data, is_similarity)
+        else _sparse_graph(data, metric.is_similarity)
     )
-    refuse_negative_distance(data.name, is_similarity, graph.may_be_negative())
+    refuse_negative_distance(data.name, metric.is_similarity, graph.may_be_negative())
     return graph
+
+
+def note_rows_without_direction(which: str, metric: Metric) -> None:
+    what = "only zeros" if metric.prepare is as_they_are else "only one value"
+    notify(f"{what} in {which}: similarity 0 to every row")
 
 
 def refuse_negative_distance(name: str, is_similarity: bool, has_negative: bool) -> None:
@@ -60,12 +76,14 @@ def _without_noise_below_zero(graph: Matrix | EdgeList) -> Matrix | EdgeList:
     return replace(graph, weights=np.maximum(weights, 0))
 
 
-def _cosine_graph(points: Points) -> Graph:
-    graph = CosineGraph.of(points.features)
-    zero_rows = np.flatnonzero(graph.centroids.spread)
-    if len(zero_rows) > 0:
-        notify(f"only zeros in {points.describe_rows(zero_rows)}: similarity 0 to every row")
-    return graph
+def _point_graph(points: Points, metric: Metric, at_scale: bool) -> Graph:
+    assert metric.geometry is not None
+    rows = without_empty_columns(prepared(points, metric).rows)
+    if metric.is_similarity:
+        filled = rows.any(axis=1) if isinstance(rows, np.ndarray) else rows.count_nonzero(axis=1)
+        if len(zero_rows := np.flatnonzero(filled == 0)) > 0:
+            note_rows_without_direction(points.describe_rows(zero_rows), metric)
+    return (metric.geometry.at_scale if at_scale else metric.geometry.exact)(rows)
 
 
 def _sparse_graph(edges: EdgeList, is_similarity: bool) -> Graph:

@@ -38,7 +38,7 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
     if array.ndim == 1:
         array = expanded(array, name) if options.kind == "matrix" else array[:, None]
     refuse_empty(name, array.shape)
-    if options.label or options.id or options.drop or options.columns or options.kind == "edges":
+    if named_columns(options) or options.columns or options.kind == "edges":
         columns = [column_of_array("", values) for values in array.T]
         return read_table(Table(name, columns, len(array), has_names=False), options)
     if array.dtype not in (np.float32, np.float64):
@@ -54,8 +54,10 @@ def read_sparse(matrix: Any, name: str, options: ReadOptions, sums_repeats: bool
     refuse_empty(name, matrix.shape)
     if matrix.ndim != 2 or matrix.dtype.kind not in "fiub":
         raise InputError(f"{name} must be rows of real numbers, not {matrix.dtype}")
-    if options.label or options.id or options.drop or options.columns:
-        raise InputError(f"{name} is sparse, so it has no --label, --id, --drop or --columns")
+    if named_columns(options) or options.columns:
+        raise InputError(
+            f"{name} is sparse, so it has no --label, --id, --drop, --columns or --categorical"
+        )
     rows, columns = matrix.shape
     require_memory(200 * rows, f"a matrix of {rows:,} rows", "use --engine spark")
     is_graph = options.weights or options.non_edge is not None

@@ -14,7 +14,14 @@ from pyarrow import compute as pc
 from pyarrow import types
 
 from mac_cli.reading import vectors
-from mac_cli.reading.numerals import Spelling, gaps_in, is_number, plain_numbers, readings_of
+from mac_cli.reading.numerals import (
+    Spelling,
+    count_hopeful,
+    gaps_in,
+    is_number,
+    plain_numbers,
+    readings_of,
+)
 from mac_cli.reading.table import Column, Declared, Holds, Table
 from mac_cli.support.arrays import Array, Cells, Floats
 
@@ -114,7 +121,7 @@ def with_places(table: Table, wanted: Collection[str]) -> Table:
 
 def _column_of_words(name: str, cells: Cells, declared: Declared | None) -> Column:
     """Numbers that are not plain, vectors, or text."""
-    filled = cells.filter(pa.array(~gaps_in(pc.utf8_slice_codeunits(cells, 0, 12))))
+    filled = cells.filter(pa.array(~gaps_in(cells)))
     first = filled[:20].to_pylist()
     marked = [c for c in first if vectors.is_bracketed(c) or not is_number(c)]
     if 2 * sum(map(vectors.looks_like_vector, marked)) >= max(len(first), 1):
@@ -124,8 +131,8 @@ def _column_of_words(name: str, cells: Cells, declared: Declared | None) -> Colu
             found = vectors.Vectors(np.full((len(cells), 1), np.nan), fault)
         if found:
             return _column_of_vectors(name, found, lambda: cells, declared)
-    readings = readings_of(cells)
-    if not readings.is_numeric:
+    readings = readings_of(cells) if 2 * count_hopeful(filled) >= len(filled) else None
+    if readings is None or not readings.is_numeric:
         return Column(name, Holds.TEXT, lambda: cells, declared=declared)
     holds = Holds.CODES if _has_codes(filled) else Holds.NUMBERS
     return Column(name, holds, lambda: cells, readings=readings, declared=declared)

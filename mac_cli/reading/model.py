@@ -20,6 +20,7 @@ class ReadOptions:
     id: str | None = None
     drop: Sequence[str] = ()
     columns: Sequence[str] = ()
+    categorical: Sequence[str] = ()
     standardize: bool = False
     missing: str = "error"
     separator: str | None = None
@@ -27,6 +28,7 @@ class ReadOptions:
     header: bool | None = None
     encoding: str | None = None
     sheet: str | None = None
+    takes: str = "numbers"  # as the metric says
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Account:
     ends: Sequence[str | int] = ()
     weight: str | int | None = None
     left_out: Mapping[str | int, str] = field(default_factory=dict)  # with the reason
+    is_stated: bool = False  # --columns named the features
 
     def describe_feature(self, place: int) -> str:
         for column, width in self.features:
@@ -74,6 +77,7 @@ class Rows:
 @dataclass(frozen=True, kw_only=True)
 class Points(Rows):
     features: Any  # finite floats, in a NumPy array or a SciPy CSR array
+    categories: Mapping[int, Sequence[str]] = field(default_factory=dict)  # of the coded features
 
     def take(self, rows: Ints) -> "Points":
         return replace(

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from mac_cli.errors import InputError
 from mac_cli.reading.model import ReadOptions
 from mac_cli.support import names
 
@@ -29,6 +30,9 @@ _NO_WEIGHT = re.compile(
     r"|key|type|label|class|kind|layer|category)($|[ _.-])"
 )
 _MEASURES = re.compile(r"(?i)weight|dist|sim|score|value|count|cost|length|amount|price|km|miles")
+
+_LATITUDE = re.compile(r"(?i)(?<![a-z])(latitude|lat)(?![a-z])")
+_LONGITUDE = re.compile(r"(?i)(?<![a-z])(longitude|long|lon|lng)(?![a-z])")
 
 _END = r"(?:node|vertex|protein|gene|id|name|user|word|author|player|person)"
 _KIND = rf"({_END}?|\w*(?:id|name|node))"
@@ -65,7 +69,17 @@ def listed(arguments: Sequence[str]) -> list[str]:
 
 
 def named_columns(options: ReadOptions) -> list[str]:
-    return [n for n in (options.label, options.id, *options.drop, *listed(options.columns)) if n]
+    return [
+        n
+        for n in (
+            options.label,
+            options.id,
+            *options.drop,
+            *options.categorical,
+            *listed(options.columns),
+        )
+        if n
+    ]
 
 
 def is_year(value: float) -> bool:
@@ -95,6 +109,28 @@ def names_no_weight(name: str) -> bool:
 
 def names_a_measure(name: str) -> bool:
     return _MEASURES.search(name) is not None and not names_ids(name)
+
+
+def place_columns(all_names: Sequence[str]) -> list[tuple[int, int]]:
+    """Each latitude with its longitude: the one whose name is otherwise alike, or the only one."""
+    latitudes, longitudes = (
+        {
+            column: folded(pattern.sub("", words))
+            for column, name in enumerate(all_names)
+            if pattern.search(words := re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+        }
+        for pattern in (_LATITUDE, _LONGITUDE)
+    )
+    pairs = [(u, v) for u in latitudes for v in longitudes if u != v]
+    return pairs if len(pairs) == 1 else [(u, v) for u, v in pairs if latitudes[u] == longitudes[v]]
+
+
+def the_place_columns(all_names: Sequence[str], table: str) -> tuple[int, ...]:
+    """Empty if no names tell."""
+    if len(found := place_columns(all_names)) > 1:
+        which = " or ".join(f"{all_names[u]},{all_names[v]}" for u, v in found[:4])
+        raise InputError(f"{table} has several places in each row: give --columns {which}")
+    return found[0] if found else ()
 
 
 def names_source_and_target(all_names: Sequence[str]) -> bool:

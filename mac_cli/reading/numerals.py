@@ -143,9 +143,14 @@ def readings_of(cells: Cells) -> Readings:
     return Readings(values[rows], is_valid[rows])
 
 
+def count_hopeful(cells: Cells) -> int:
+    """How many could be numbers at most. This is far quicker than parsing."""
+    return int(pc.sum(pc.match_substring_regex(cells, _HOPEFUL)).as_py() or 0)
+
+
 def gaps_in(cells: Cells) -> Bools:
     """The cells have no blanks around them."""
-    return np.asarray(pc.is_in(pc.utf8_lower(cells), pa.array(list(_GAPS))))
+    return np.asarray(pc.is_in(pc.ascii_lower(cells), pa.array(list(_GAPS))))
 
 
 def plain_numbers(cells: Cells, out: Floats) -> Spelling | None:

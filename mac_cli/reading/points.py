@@ -7,30 +7,36 @@ from dataclasses import replace
 import numpy as np
 
 from mac_cli.errors import InputError, notify
+from mac_cli.reading.categories import coded
 from mac_cli.reading.decimals import numbers_of
 from mac_cli.reading.matrix import as_matrix, refuse_if_ambiguous
 from mac_cli.reading.model import Data, Points, ReadOptions
 from mac_cli.reading.naming import same_name
+from mac_cli.reading.numerals import is_gap
 from mac_cli.reading.roles import Roles
-from mac_cli.reading.table import Table
+from mac_cli.reading.table import Holds, Table
 from mac_cli.reading.totals import rows_above_totals
 from mac_cli.support.arrays import Array, Floats, Ints, first_true
 from mac_cli.support.parallel import spans
 
 
 def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:
-    numbers = numbers_of(table, roles.features, options.decimal)
-    size = table.size if options.kind == "matrix" else rows_above_totals(table, numbers)
-    features = _side_by_side(table, numbers)[:size]
-    table = table.first_rows(size)
+    measures = [column for column in roles.features if column not in roles.categories]
+    numbers = numbers_of(table, measures, options.decimal)
+    may_have_totals = numbers and options.kind != "matrix"
+    table = table.first_rows(rows_above_totals(table, numbers) if may_have_totals else table.size)
+    owners = [column for column in roles.features for _ in range(roles.width_of(table, column))]
+    categories = {}
+    for column in roles.categories:
+        numbers[column], categories[owners.index(column)] = _categories(table, column)
     points = Points(
         name=table.name,
-        ids=range(size) if roles.id is None else ids_of(table, roles.id),
+        ids=range(table.size) if roles.id is None else ids_of(table, roles.id),
         classes=None if roles.label is None else classes_of(table, roles.label, options),
         account=roles.account(table),
-        features=features,
+        features=_side_by_side(table, {c: numbers[c][: table.size] for c in roles.features}),
+        categories=categories,
     )
-    owners = [column for column in roles.features for _ in range(table.columns[column].width)]
 
     def describe(row: int, place: int) -> str:
         column = owners[place]
@@ -52,7 +58,7 @@ def prepare(
     """Check an array of numbers, and turn it into what the options say that it is."""
     if options.kind == "matrix":
         return as_matrix(points, column_names, options, describe)
-    if options.kind is None:
+    if options.kind is None and not points.categories:
         refuse_if_ambiguous(points, column_names)
     points = _without_gaps(points, options.missing, describe)
     return standardized(points) if options.standardize else points
@@ -105,6 +111,17 @@ def classes_of(table: Table, column: int, options: ReadOptions) -> Ints:
     return classes
 
 
+def _categories(table: Table, number: int) -> tuple[Floats, list[str]]:
+    """Among numeric codes NA is a gap. Among words it may be Namibia."""
+    table.check(number)
+    column = table.columns[number]
+    is_numeric = column.holds != Holds.TEXT
+    codes, names = coded([("" if is_numeric and is_gap(c) else c) for c in column.text()])
+    for name in sorted(set(names) & {"NA", "N/A", "#N/A", "NaN", "?", "null", "NULL"})[:1]:
+        notify(f"{name!r} counts as a category of {table.describe_column(number)}, not as a gap")
+    return codes, names
+
+
 def _side_by_side(table: Table, numbers: Mapping[int, Array]) -> Array:
     """Without a copy where they already lie so."""
     columns, parts = list(numbers), list(numbers.values())
@@ -139,7 +156,11 @@ def _without_gaps(points: Points, missing: str, describe: Callable[[int, int], s
     if missing == "mean":
         is_known = np.isfinite(values)
         means = (np.where(is_known, values, 0) / np.maximum(is_known.sum(axis=0), 1)).sum(axis=0)
-        notify(f"filled the gaps in {points.describe_rows(rows)} with column means")
+        for place in points.categories:
+            known = values[is_known[:, place], place].astype(np.int64)
+            means[place] = np.bincount(known, minlength=1).argmax()
+        fill = "column means" + " and commonest categories" * bool(points.categories)
+        notify(f"filled the gaps in {points.describe_rows(rows)} with {fill}")
         return replace(points, features=np.where(is_known, values, means))
     if len(rows) == len(values):
         raise InputError(f"each of the {len(rows):,} rows has a gap, so --missing drop leaves 0")

@@ -16,6 +16,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from mac_cli.jobs import arguments
+from mac_cli.jobs.method import options_for
+from mac_cli.metrics.entries import COSINE
 from mac_cli.reading.model import ReadOptions
 from mac_cli.spark.session import explained_failures, refuse_connect
 from mac_cli.support import names
@@ -42,17 +44,17 @@ def cluster(
     """Build the tree of a Spark DataFrame, and write it to `out`, which all executors must reach.
 
     The frame holds points, in numeric, array or vector columns, with `metric` "cosine" (the
-    default) or "l2". Or it holds edges, in the columns source, target and a weight. `id` and
-    `label` name columns, and `columns` exactly the features or the weight. The other parameters
-    are those of `mac_cli.linkage`.
+    default), "l2", "correlation", "mahalanobis" or "geo". Or it holds edges, in the columns source,
+    target and a weight. `id` and `label` name columns, and `columns` exactly the features or the
+    weight. The other parameters are those of `mac_cli.linkage`.
 
     Returns the summary. `out` gets merges.parquet, labels.parquet and, last, summary.json.
     """
     refuse_connect(frame)
     arguments.check_whole("n_clusters", n_clusters)
-    arguments.check_choice("metric", metric or "cosine", (*names.METRICS, "euclidean"))
+    arguments.check_choice("metric", metric or "cosine", arguments.POINT_METRICS)
     arguments.check_choice("weights", weights or "distance", names.DIRECTIONS)
-    method = arguments.mac_method(True, schedule, linkage, False, "auto", epsilon, random_state)
+    method = arguments.mac_method(COSINE, schedule, linkage, False, "auto", epsilon, random_state)
     chosen = [columns] if isinstance(columns, str) else columns or ()
     options = ReadOptions(id=id, label=label, columns=chosen, weights=weights, non_edge=non_edge)
     with arguments.called_from_python(None), explained_failures():
@@ -60,4 +62,6 @@ def cluster(
         from mac_cli.spark.tables import table_of_frame
 
         request = Request(method, (), metric, int(n_clusters), str(out))
-        return run_on_spark(table_of_frame(frame, "the DataFrame", options), request)
+        return run_on_spark(
+            table_of_frame(frame, "the DataFrame", options_for(metric, options)), request
+        )

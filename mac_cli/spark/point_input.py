@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import functions as sql
 
-from mac_cli.errors import InputError, notify
-from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.graphs.squares import RootMeanSquareGraph
+from mac_cli.errors import InputError
 from mac_cli.jobs.method import Method
+from mac_cli.metrics.build import note_rows_without_direction
+from mac_cli.metrics.metric import Fitted, Metric
 from mac_cli.reading.decimals import decimal_marks, numbers_of, under_mark
 from mac_cli.reading.model import Account, Points
 from mac_cli.reading.points import class_name
@@ -94,19 +94,26 @@ def number_points(job: Job, table: SparkTable, roles: Roles) -> tuple[Any, int]:
 def first_level(
     job: Job, rows: Any, whole: Points, standardize: bool, method: Method
 ) -> points.ShardedClusters:
-    """`whole` has the name, the size and the account of all the rows."""
+    """`whole` has the size of all the rows, and the features of the first."""
     read = partial(_checked_piece, whole.name, whole.account)
     pieces = job.cached(pieces_of(rows.select("row", "features"), read))
-    if standardize:
+    metric = method.metric
+    if standardize or metric.fit_covariance:
         pieces = _standardized(job, pieces, whole.size)
+    if metric.fit_covariance:
+        products = sum(job.collect(pieces.map(lambda piece: piece.values.T @ piece.values)))
+        fitted = metric.fit_covariance(whole, np.asarray(products) / max(whole.size - 1, 1))
+    else:
+        fitted = metric.fit(whole)
+    pieces = pieces.map(partial(_prepared, whole.name, metric, fitted))
     each = job.collect(pieces.mapPartitions(_extremes))
     extremes = np.array([np.min(each, axis=(0, 1)), np.max(each, axis=(0, 1))])
     if method.is_similarity and (
         zeros := pieces.map(lambda p: np.sum(~p.values.any(axis=1))).sum()
     ):
-        notify(f"only zeros in {zeros:,} row(s): similarity 0 to every row")
-    shards = pieces.map(partial(_singletons, extremes, method.is_similarity))
-    weighing = points.Weighing(_graph(extremes, method.is_similarity), method.chosen_linkage)
+        note_rows_without_direction(f"{zeros:,} row(s)", metric)
+    shards = pieces.map(partial(_singletons, extremes, metric))
+    weighing = points.Weighing(_graph(extremes, metric), method.chosen_linkage)
     return points.ShardedClusters(job, shards, whole.size, weighing, method.seed)
 
 
@@ -146,12 +153,19 @@ def _standardized(job: Job, pieces: Any, size: int) -> Any:
     return runs.map(lambda piece: _Piece(piece.rows, (piece.values - mean) / deviation))
 
 
-def _graph(values: Floats, is_similarity: bool) -> PointGraph:
-    return CosineGraph.of(values) if is_similarity else RootMeanSquareGraph.of(values)
+def _graph(values: Floats, metric: Metric) -> PointGraph:
+    graph = metric.geometry and metric.geometry.at_scale(values)
+    assert isinstance(graph, PointGraph)
+    return graph
 
 
-def _singletons(extremes: Floats, is_similarity: bool, piece: _Piece) -> Shard:
+def _prepared(name: str, metric: Metric, fitted: Fitted, piece: _Piece) -> _Piece:
+    some = Points(name=name, ids=piece.rows.tolist(), features=piece.values)
+    return _Piece(piece.rows, metric.prepare(some, fitted))
+
+
+def _singletons(extremes: Floats, metric: Metric, piece: _Piece) -> Shard:
     """With the columns' extremes on top, every piece is scaled alike."""
-    centroids = _graph(np.vstack([extremes, piece.values]), is_similarity).centroids
+    centroids = _graph(np.vstack([extremes, piece.values]), metric).centroids
     counts = np.ones(len(piece.rows), np.int64)
     return Shard(piece.rows, counts, centroids.means.values[2:], centroids.spread[2:])

@@ -15,10 +15,11 @@ from mac_cli.clustering.schedules import schedule_named
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
 from mac_cli.jobs.method import Method, choose_methods, default_metric
-from mac_cli.jobs.summary import Summary, heading
+from mac_cli.jobs.summary import Summary, between_clusters, heading
 from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.metrics.doubts import question
+from mac_cli.metrics.entries import metric_named
 from mac_cli.output.text import to_json
 from mac_cli.reading.account import what_was_read
 from mac_cli.reading.arrays import refuse_empty
@@ -82,12 +83,12 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
         named = ["row", "id", "cluster", *{"label"} & set(labels.columns)]
         labels = job.stored_frame(labels.select(named).orderBy("row"), "labels.parquet")
         summary = {
-            **heading(method.algorithm, table.sample.name, start.is_points, method.is_similarity),
+            **heading(method.algorithm, table.sample.name, method.metric),
             "read": start.read,
             "engine": "spark",
             "schedule": method.schedule,
             "linkage": method.chosen_linkage,
-            "root_mean_square": start.graph.stand_in is not None,
+            **between_clusters(start.graph),
             "refined": False,
             "seed": method.seed,
             **results.flat_scores(labels, size),
@@ -108,6 +109,9 @@ def _read(job: Job, table: SparkTable, request: Request) -> _Start:
     refuse_empty(sample.name, (sample.size, sample.width))
     if options.kind == "matrix" or options.missing != "error" or request.method.refine:
         raise InputError("--engine spark has no --kind matrix, --missing or --refine")
+    geometry = metric_named(request.metric or "l2").geometry
+    if geometry and not geometry.is_euclidean:
+        raise InputError(f"--engine spark has no --metric {request.metric}: use --engine blocks")
     roles = roles_of(sample, options)
     if roles.ends:
         edges = name_vertices(job, table, roles)
@@ -131,11 +135,11 @@ def _method(data: Data, table: SparkTable, request: Request) -> Method:
     shared = request.method
     metric = request.metric
     if request.suits_metric_to_data:
-        metric = default_metric(data, metric, request.algorithms)
+        metric = default_metric(data, metric, request.algorithms, table.options)
     method, *more = choose_methods(data, request.algorithms, metric, shared, shared.linkage)
     if more or not method.is_mac:
         raise InputError("--engine spark runs one algorithm: max-mac or min-mac")
-    question(data, method.is_similarity)
+    question(data, method.metric)
     return method
 
 

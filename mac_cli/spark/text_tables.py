@@ -1,7 +1,6 @@
 """Delimited text on Spark. Spark only finds the lines, and the local reader does the rest."""
 
 import io
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from pyspark.sql import functions as sql
 
-from mac_cli.errors import InputError, Notice, notify
+from mac_cli.errors import InputError, notify, silenced
 from mac_cli.reading.columns import column_of_text
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.naming import folded
@@ -98,7 +97,7 @@ def _joined(head: Text, first: Layout, options: ReadOptions) -> _Part:
     wanted = list(map(folded, first.names or ()))
     options = replace(options, separator=first.dialect.separator)
     for header in (True, None) if wanted else (options.header,):
-        with warnings.catch_warnings(action="ignore", category=Notice):  # said of the first
+        with silenced():  # said of the first
             layout = layout_of(head, replace(options, header=header))
         found = list(map(folded, layout.names or ()))
         if set(found) & set(wanted) - {""}:

@@ -11,7 +11,8 @@ SPARK_FILES = ("merges.parquet", "labels.parquet")
 MACS = ("max-mac", "min-mac")
 SCIPY_LINKAGES = ("average", "weighted", "single", "complete")
 ALGORITHMS = (*MACS, "affinity", *SCIPY_LINKAGES, "random", "kmeans")
-METRICS = ("cosine", "l2")
+METRICS = ("cosine", "l2", "geo", "haversine", "mahalanobis", "correlation", "manhattan", "gower")
+METRIC_ALIASES = {"euclidean": "l2", "l1": "manhattan", "cityblock": "manhattan"}
 SCHEDULES = ("power-of-two", "halving", "for-k")
 # The first of each is the default.
 MAC_LINKAGES = ("average", "weighted")

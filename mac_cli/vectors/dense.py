@@ -1,7 +1,8 @@
 """Rows of features in a NumPy array."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,18 +13,20 @@ from mac_cli.vectors.scaling import exponent
 from mac_cli.vectors.sets import Contraction, Runs
 
 # Coordinates are screened at up to 2^this, whose square leaves single precision room both ways.
-_SCREEN_EXPONENT = 48
+SCREEN_EXPONENT = 48
 
 
 @dataclass(frozen=True)
 class DenseVectors:
     values: Floats
 
+    is_euclidean = True
+
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, rows: Ints) -> "DenseVectors":
-        return DenseVectors(self.values[rows])
+    def take(self, rows: Ints) -> Self:
+        return replace(self, values=self.values[rows])
 
     def extremes(self) -> tuple[Floats, Floats]:
         return self.values.min(axis=0), self.values.max(axis=0)
@@ -56,14 +59,14 @@ class DenseVectors:
         _mean_distances(self.values, members, u, v, means)
         return means
 
-    def averaged(self, contraction: Contraction) -> "DenseVectors":
+    def averaged(self, contraction: Contraction) -> Self:
         parent, share, size = contraction
         # Offsets from one member are averaged, so that the mean of equal points is that point.
         member = np.empty(size, np.int64)
         member[parent] = np.arange(len(parent))
         means = self.values[member]
         _add_offsets(self.values, member, parent, share, means)
-        return DenseVectors(means)
+        return replace(self, values=means)
 
     def screen(self, order: Ints, spread: Floats) -> Screen:
         """One single-precision matrix product a tile.
@@ -72,9 +75,9 @@ class DenseVectors:
         a median that outliers do not move, and each is taken to be shorter by the worst error.
         """
         centred = self.values[order]
-        centred -= _central_point(centred)
+        centred -= central_point(centred)
         largest = max(exponent(centred), exponent(np.sqrt(spread)))
-        shift = min(_SCREEN_EXPONENT - largest, 500)
+        shift = min(SCREEN_EXPONENT - largest, 500)
         centred *= math.ldexp(1, shift)
         scale = math.ldexp(1, 2 * shift)
         lengths = np.einsum("ij,ij->i", centred, centred) + scale * spread[order]
@@ -90,11 +93,14 @@ class DenseVectors:
 
         return Screen(bounds, scale)
 
+    def distance_screen(self, order: Ints) -> Screen:
+        return self.screen(order, np.zeros(len(self))).rooted()
+
     def sketch(self) -> Array:
         return self.values
 
 
-def _central_point(points: Array) -> Array:
+def central_point(points: Array) -> Array:
     """In each column, the median of a few rows."""
     sample = np.sort(points[:: 1 + len(points) // 32], axis=0)
     median: Array = sample[len(sample) // 2]

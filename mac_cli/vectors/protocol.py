@@ -1,5 +1,6 @@
 """Rows of features, dense or sparse, behind the few operations that the graphs need."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -18,6 +19,10 @@ class Screen(NamedTuple):
     scale: float = 1.0
     squared: bool = False
 
+    def rooted(self) -> "Screen":
+        """For the square roots of the costs."""
+        return Screen(self.bounds, math.sqrt(self.scale), squared=True)
+
 
 class Members(NamedTuple):
     """Cluster c is the rows row[start[c]:start[c + 1]]. The shares, by row, sum to 1 in each."""
@@ -31,6 +36,10 @@ class Vectors(Protocol):
     @property
     def values(self) -> Any:
         """A NumPy array or a SciPy CSR array."""
+
+    @property
+    def is_euclidean(self) -> bool:
+        """Whether their sum of squares is what groups should lower."""
 
     def __len__(self) -> int: ...
 
@@ -61,6 +70,9 @@ class Vectors(Protocol):
 
     def screen(self, order: Ints, spread: Floats) -> Screen:
         """Lower bounds on the squared distance of two rows, plus the spread of each."""
+
+    def distance_screen(self, order: Ints) -> Screen:
+        """Lower bounds on `distances`."""
 
     def sketch(self) -> Array:
         """Dense rows at roughly the same distances."""

@@ -20,6 +20,8 @@ _SKETCH_COLUMNS = 128
 class SparseVectors:
     values: Any  # each row's columns in order, and each once
 
+    is_euclidean = True
+
     def __len__(self) -> int:
         return int(self.values.shape[0])
 
@@ -76,6 +78,9 @@ class SparseVectors:
             return lengths[rows, None] + lengths[columns] - 2 * tile
 
         return Screen(bounds, 4.0**shift)
+
+    def distance_screen(self, order: Ints) -> Screen:
+        return self.screen(order, np.zeros(len(self))).rooted()
 
     def sketch(self) -> Array:
         """Each column is added to one of a few, with a random sign."""

@@ -47,7 +47,7 @@ def test_the_metric_picks_the_mac(mac):
 
 
 @pytest.mark.parametrize("ending", ["npy", "csv", "graphml"])
-@pytest.mark.parametrize("metric", names.METRICS)
+@pytest.mark.parametrize("metric", ["cosine", "l2"])
 def test_a_written_graph_reads_back(mac, ending, metric):
     np.save("points", np.random.default_rng(0).random((50, 3)))
     expected = mac.json("run", "points.npy", "--metric", metric)["objective"]

@@ -6,7 +6,7 @@ import pytest
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.clustering.matching_affinity import mac_tree
 from mac_cli.clustering.schedules import for_k, halving, power_of_two
-from mac_cli.graphs import l2
+from mac_cli.graphs import mean_distance
 from mac_cli.graphs.dense import DenseGraph
 from mac_cli.matching.pricing import exact_matching
 from mac_cli.tree.cuts import cut
@@ -18,7 +18,7 @@ from tests import naive
 @pytest.mark.parametrize("schedule", [power_of_two, halving, for_k(3)])
 @pytest.mark.parametrize("linkage", ["average", "weighted"])
 def test_trees_equal_a_naive_mac(kind, schedule, linkage, monkeypatch):
-    monkeypatch.setattr(l2, "MATRIX_SIZE", 10)
+    monkeypatch.setattr(mean_distance, "MATRIX_SIZE", 10)
     rng = np.random.default_rng(0)
     for size in (2, 3, 16, 45, 77):
         graph, matrix = naive.random_graph(rng, kind, size)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mac_cli.graphs import l2
+from mac_cli.graphs import mean_distance
 from mac_cli.graphs.nearest import nearest
 from mac_cli.vectors.sets import Contraction, Runs
 from tests import naive
@@ -12,7 +12,7 @@ from tests import naive
 @pytest.mark.parametrize("kind", naive.KINDS)
 @pytest.mark.parametrize("matrix_size", [0, 2500])
 def test_contraction_averages_the_weights(kind, matrix_size, monkeypatch):
-    monkeypatch.setattr(l2, "MATRIX_SIZE", matrix_size)
+    monkeypatch.setattr(mean_distance, "MATRIX_SIZE", matrix_size)
     rng = np.random.default_rng(0)
     graph, matrix = naive.random_graph(rng, kind, 700)
     for size in (300, 40):

@@ -8,7 +8,7 @@ import pytest
 
 from mac_cli.catalogue.sources import load
 from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.graphs.l2 import L2Graph
+from mac_cli.graphs.l2 import l2_graph
 from mac_cli.matching import pricing
 from mac_cli.matching.dummies import matching_by_dummies
 from mac_cli.matching.pricing import exact_matching
@@ -38,8 +38,8 @@ def test_reference_weights(row, request):
             pytest.skip(f"the mirror lacks {file}")
         is_named = file in MIRRORED
         points = load(MIRRORED[file]).features if is_named else np.loadtxt(mirror / file)[:, :-1]
-    kind = CosineGraph if row["metric"] == "cosine" else L2Graph
-    matching = exact_matching(kind.of(points[: int(row["first_rows"])]), int(row["edges"]))
+    kind = CosineGraph.of if row["metric"] == "cosine" else l2_graph
+    matching = exact_matching(kind(points[: int(row["first_rows"])]), int(row["edges"]))
     assert matching.certified
     assert matching.weights.sum() == pytest.approx(float(row["best_weight"]), abs=1e-6)
 

@@ -20,9 +20,12 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 import mac_cli.spark
 from mac_cli import InputError, MacError
 from mac_cli.catalogue.sources import load
-from mac_cli.graphs.l2 import L2Graph
-from mac_cli.jobs.method import Method
+from mac_cli.errors import silenced
+from mac_cli.graphs.l2 import l2_graph
+from mac_cli.jobs.method import Method, options_for
 from mac_cli.jobs.run import cluster
+from mac_cli.metrics.build import graph_of
+from mac_cli.metrics.entries import L2, metric_named
 from mac_cli.output.run_folder import load_run
 from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.reading.roles import roles_of
@@ -42,8 +45,9 @@ from pyspark.ml.linalg import Vectors
 from mac_cli.spark import points as sharded
 from mac_cli.spark import text_tables
 from mac_cli.spark.job import Job
-from mac_cli.spark.point_input import number_points
+from mac_cli.spark.point_input import first_level, number_points, sample_points
 from mac_cli.spark.run import Request, run_on_spark
+from mac_cli.spark.shards import Shard
 from mac_cli.spark.sources import read_table
 from mac_cli.spark.tables import table_of_frame
 
@@ -114,8 +118,8 @@ def written(folder):
 
 def test_points_are_clustered_as_well_as_locally(point_run, folder, mac):
     data = Points(name="points", ids=range(len(POINTS)), features=POINTS)
-    local = cluster(data, Method("min-mac", False, engine="blocks"), 8).tree
-    saved, graph = load_run(folder / "point-run"), L2Graph.of(POINTS)
+    local = cluster(data, Method("min-mac", L2, engine="blocks"), 8).tree
+    saved, graph = load_run(folder / "point-run"), l2_graph(POINTS)
     assert [level[:2] for level in saved.tree.levels] == [level[:2] for level in local.levels]
     first = local.rows_of(local.levels[0])
     assert saved.tree.weights[first].sum() <= 1.02 * local.weights[first].sum()
@@ -201,6 +205,27 @@ def test_spark_reads_what_the_local_reader_does(spark, name):
     local = load(name)
     assert features == local.features.tolist() == SMALL.to_numpy().tolist()
     assert (ids, account.left_out) == (list(map(str, local.ids)), local.account.left_out)
+
+
+@pytest.mark.parametrize("metric", ["geo", "mahalanobis", "correlation"])
+def test_the_executors_prepare_rows_as_the_local_engines_do(spark, metric):
+    rows = SMALL.set_axis(["lon", "size", "lat"], axis=1).assign(more=POINTS[:12, 3])
+    rows.to_parquet("t.parquet")
+    options, chosen = options_for(metric, ReadOptions()), metric_named(metric)
+    table, job = read_table(spark, "t.parquet", options), Job(spark, "scratch")
+    with silenced():
+        roles, local = roles_of(table.sample, options), graph_of(load("t.parquet", options), chosen)
+    numbered, whole = number_points(job, table, roles)[0], sample_points(table, roles)
+    level = first_level(job, numbered, whole, False, Method("average", chosen))
+    graph = level.weighing.graph(Shard.joined(job.collect(level.shards)))
+    u, v = np.triu_indices(12, 1)
+    assert graph.weights(u, v) == pytest.approx(local.weights(u, v))
+
+
+def test_a_metric_without_centres_is_refused(spark):
+    for metric in ("l1", "gower"):
+        with pytest.raises(InputError, match=f'no metric="{metric}"'):
+            mac_cli.spark.cluster(spark.createDataFrame([(1.0, 2.0)]), "out", metric=metric)
 
 
 def test_one_place_of_a_vector_can_be_dropped(spark):

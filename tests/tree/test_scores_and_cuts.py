@@ -4,7 +4,7 @@ from scipy.cluster import hierarchy
 
 from mac_cli.clustering.baselines import random_tree
 from mac_cli.graphs.cosine import CosineGraph
-from mac_cli.jobs.method import Method
+from mac_cli.jobs.method import Method, usual_metric
 from mac_cli.jobs.run import cluster
 from mac_cli.reading.model import Points
 from mac_cli.support import names
@@ -42,7 +42,7 @@ def test_objectives_equal_a_sum_over_pairs(kind, size):
 def test_scipy_agrees_with_every_cut_despite_ties(algorithm):
     features = np.random.default_rng(0).integers(1, 4, size=(45, 2)).astype(float)
     points = Points(name="tied", ids=range(45), features=features)
-    tree = cluster(points, Method(algorithm, algorithm == "max-mac"), 2).tree
+    tree = cluster(points, Method(algorithm, usual_metric(algorithm)), 2).tree
     assert hierarchy.is_valid_linkage(tree.linkage)
     assert hierarchy.dendrogram(tree.linkage, no_plot=True)["leaves"] == tree.splits.order.tolist()
     for k in range(1, 46):

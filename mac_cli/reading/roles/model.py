@@ -1,5 +1,6 @@
 """The roles of a table's columns, and those that the options state."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,18 +20,24 @@ class Roles:
     ends: tuple[int, ...] = ()  # two for an edge list
     weight: int | None = None
     left_out: dict[int, str] = field(default_factory=dict)  # with the reason
+    categories: Sequence[int] = ()  # those of the features that are
+    is_stated: bool = False
+
+    def width_of(self, table: Table, column: int) -> int:
+        return 1 if column in self.categories else table.columns[column].width
 
     def account(self, table: Table) -> Account:
         def title(column: int | None) -> str | int | None:
             return None if column is None else table.title(column)
 
         return Account(
-            [(table.title(column), table.columns[column].width) for column in self.features],
+            [(table.title(column), self.width_of(table, column)) for column in self.features],
             title(self.id),
             title(self.label),
             [table.title(column) for column in self.ends],
             title(self.weight),
             {table.title(column): reason for column, reason in sorted(self.left_out.items())},
+            self.is_stated,
         )
 
 
@@ -41,6 +48,7 @@ class Stated(NamedTuple):
     label: int | None
     dropped: list[int]
     chosen: list[int]
+    categorical: list[int]
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> "Stated":
@@ -54,6 +62,7 @@ class Stated(NamedTuple):
             table.find(options.label, "--label") if options.label else None,
             [table.find(name, "--drop") for name in options.drop],
             [table.find(name, "--columns") for name in wanted],
+            [table.find(name, "--categorical") for name in options.categorical],
         )
         if options.columns and not wanted:
             raise InputError("--columns needs at least one column's name or number")

@@ -4,9 +4,10 @@ import numpy as np
 
 from mac_cli.errors import InputError, notify
 from mac_cli.reading import naming
+from mac_cli.reading.categories import is_different_in_every_row
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.roles.model import DROPPED, Roles, Stated
-from mac_cli.reading.table import Declared, Holds, Table
+from mac_cli.reading.table import Column, Declared, Holds, Table
 
 _NUMERIC = (Holds.NUMBERS, Holds.VECTORS)
 _REASONS = {Holds.TEXT: "not numbers", Holds.CODES: "codes with leading zeros"}
@@ -17,16 +18,36 @@ def point_roles(table: Table, options: ReadOptions, stated: Stated) -> Roles:
     taken = {id_column, stated.label, *stated.dropped}
     free = [column for column in range(table.width) if column not in taken]
     left_out = dict.fromkeys(set(stated.dropped) - {id_column, stated.label}, DROPPED)
-    if stated.chosen:
-        left_out |= dict.fromkeys(set(free) - set(stated.chosen), "not in --columns")
-        return Roles(stated.chosen, id_column, stated.label, left_out=left_out)
-
-    why_not = _why_no_matrix_column if options.kind == "matrix" else why_no_feature
-    reasons = {column: reason for column in free if (reason := why_not(table, column))}
-    features = [column for column in free if column not in reasons]
-    reasons = {c: why for c, why in reasons.items() if why != "empty" or table.columns[c].name}
-    _explain(table, features, reasons)
-    return Roles(features, id_column, stated.label, left_out=left_out | reasons)
+    places = () if options.takes != "places" or stated.chosen else _place_columns(table, free)
+    if features := stated.chosen or list(places):
+        others = [column for column in free if column not in features]
+        reasons = dict.fromkeys(others, "no place" if places else "not in --columns")
+        if places and others:
+            named = ", ".join(repr(table.title(column)) for column in others[:8])
+            notify(f"left out the column(s) {named}, which --metric geo does not use")
+    else:
+        why_not = _why_no_matrix_column if options.kind == "matrix" else why_no_feature
+        why_not = _why_no_mixed_feature if options.takes == "categories" else why_not
+        guessed = (column for column in free if column not in stated.categorical)
+        reasons = {column: reason for column in guessed if (reason := why_not(table, column))}
+        features = [column for column in free if column not in reasons]
+        reasons = {c: why for c, why in reasons.items() if why != "empty" or table.columns[c].name}
+        _explain(table, features, reasons)
+    for column in set(stated.categorical) - set(features):
+        raise InputError(f"--categorical: {table.describe_column(column)} is no feature")
+    categories = [
+        column
+        for column in (features if options.takes == "categories" else ())
+        if column in stated.categorical or _holds_categories(table.columns[column])
+    ]
+    return Roles(
+        features,
+        id_column,
+        stated.label,
+        left_out=left_out | reasons,
+        categories=categories,
+        is_stated=bool(stated.chosen),
+    )
 
 
 def is_index(table: Table, number: int) -> bool:
@@ -70,7 +91,7 @@ def why_no_feature(table: Table, number: int) -> str | None:
 
 def _id_column(table: Table, options: ReadOptions, stated: Stated) -> int | None:
     """A stored index that means something, or a column called id, or any other index."""
-    taken = {stated.label, *stated.dropped, *stated.chosen}
+    taken = {stated.label, *stated.dropped, *stated.chosen, *stated.categorical}
     free = [c for c in range(table.width) if c not in taken]
     free = [column for column in free if table.columns[column].holds != Holds.NOTHING]
     indexes = [column for column in free if is_index(table, column)]
@@ -98,6 +119,22 @@ def _names_a_matrix(table: Table, free: list[int]) -> bool:
     return is_distinct and sum(table.columns[c].width for c in free) == table.size + 1 > 2
 
 
+def _place_columns(table: Table, free: list[int]) -> tuple[int, ...]:
+    found = naming.the_place_columns([table.names[column] for column in free], table.name)
+    return tuple(free[place] for place in found)
+
+
+def _holds_categories(column: Column) -> bool:
+    return column.holds in (Holds.TEXT, Holds.CODES) or column.declared == Declared.CATEGORY
+
+
+def _why_no_mixed_feature(table: Table, number: int) -> str | None:
+    column = table.columns[number]
+    if not _holds_categories(column) or column.declared in (Declared.INDEX, Declared.PARTITION):
+        return why_no_feature(table, number)
+    return "different in every row" if is_different_in_every_row(column.text()) else None
+
+
 def _why_no_matrix_column(table: Table, number: int) -> str | None:
     """Half a matrix has an empty column, and the columns may have any names."""
     column = table.columns[number]
@@ -118,7 +155,7 @@ def _explain(table: Table, features: list[int], left_out: dict[int, str]) -> Non
         choice = table.argument(column)
         advice = f": use it with --label {choice} or --id {column + 1}"
         if reason == "not numbers":
-            advice = f": use it with --label {choice} or --id {choice}"
+            advice = f": use it with --label {choice} or --id {choice}, or with --metric gower"
         elif reason == "empty":
             advice = ""
         else:

@@ -1,0 +1,47 @@
+"""Sums of differences along the axes: Manhattan's distance, and Gower's."""
+
+import math
+
+import numpy as np
+
+from mac_cli.errors import InputError
+from mac_cli.graphs.mean_distance import MeanDistanceGraph, SampledDistanceGraph
+from mac_cli.support.arrays import Floats
+from mac_cli.vectors.features import scaled_rows
+from mac_cli.vectors.l1 import L1Vectors
+
+_BUCKETS = 6
+
+
+def l1_graph(points: Floats) -> MeanDistanceGraph:
+    scaled, unit, _ = scaled_rows(points)
+    lowest, highest = scaled.extremes()
+    diameter = float((highest - lowest).sum()) * (1 + 1e-9)
+    if math.isinf(2 * diameter * unit):
+        raise InputError("the distances pass 9e307, near the largest float: scale the data down")
+    vectors = L1Vectors(scaled.values)
+    return MeanDistanceGraph.of(vectors, vectors, diameter, unit)
+
+
+def gower_graph(points: Floats) -> MeanDistanceGraph:
+    """A column is a number from 0 to 1, or a category's code. No difference counts beyond 1."""
+    vectors, width = L1Vectors(np.ascontiguousarray(points), cap=1.0), points.shape[1]
+    means = L1Vectors(np.hstack([_averageable(column) for column in points.T]))
+    return MeanDistanceGraph.of(vectors, means, width * (1 + 1e-9), 1 / width)
+
+
+def sampled_l1_graph(points: Floats) -> SampledDistanceGraph:
+    return SampledDistanceGraph(**vars(l1_graph(points)))
+
+
+def sampled_gower_graph(points: Floats) -> SampledDistanceGraph:
+    return SampledDistanceGraph(**vars(gower_graph(points)))
+
+
+def _averageable(column: Floats) -> Floats:
+    """Codes become half indicators, a few to a column. That brings no two rows further apart."""
+    if column.max() <= 1:
+        return column[:, None]
+    buckets = np.arange(min(column.max() + 1, _BUCKETS))
+    indicators: Floats = (column[:, None] % _BUCKETS == buckets) / 2
+    return indicators
