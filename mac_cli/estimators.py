@@ -1,5 +1,6 @@
 """The scikit-learn estimators."""
 
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ from mac_cli.jobs.run import cluster
 from mac_cli.jobs.split import group_count, split_equally
 from mac_cli.metrics.build import prepared
 from mac_cli.metrics.metric import Fitted, Metric
-from mac_cli.reading.model import Data, Points
+from mac_cli.reading.model import Account, Data, Points
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.parallel import spans
 from mac_cli.vectors.features import scaled_rows, unit_rows, without_empty_columns
@@ -89,7 +90,8 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def _new_points(self, X: Any, metric: Metric) -> Points:
         if self._choice is None:
-            return _as_points(self._validated(X, reset=False))
+            account = Account([(name, 1) for name in frames.column_names(X)])
+            return replace(_as_points(self._validated(X, reset=False)), account=account)
         if np.ndim(X) != 2:
             raise InputError("X must be a table of rows, as the fitted one was")
         validate_data(self, X, reset=False, skip_check_array=True)
@@ -100,8 +102,8 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if isinstance(data, Points) and metric.geometry:
             with silenced():  # the same notices came when the graph was made
                 rows, self._fitted = prepared(data, metric)
-            if metric.centres:
-                self.cluster_centers_ = metric.centres(self._averaging(), data, rows)
+                if metric.centres:
+                    self.cluster_centers_ = metric.centres(self._averaging(), data, rows)
             if not metric.geometry.is_euclidean:
                 self._rows = rows.copy()
 
@@ -149,8 +151,8 @@ class MatchingAffinityClustering(_Clustering):
     merge_weights_ : ndarray of shape (n - 1,)
         The mean distance or similarity across each merge. These need not be monotone.
     cluster_centers_ : array of shape (n_clusters, features)
-        Each cluster's mean: of unit vectors for "cosine" and "correlation", and as latitude and
-        longitude for "geo". Sparse if X is. Absent for "gower" and for a graph.
+        Each cluster's mean: of unit vectors for "cosine" and "correlation", and in degrees
+        for "geo". Sparse if X is. Absent for "gower" and for a graph.
     certified_ : bool
         Whether every level is proved to be a best matching.
     engine_ : str
@@ -220,8 +222,8 @@ class EqualSizeClustering(_Clustering):
     labels_ : ndarray of shape (n,)
     n_clusters_ : int
     cluster_centers_ : array of shape (n_clusters, features)
-        Each group's mean: of unit vectors for "cosine" and "correlation", and as latitude and
-        longitude for "geo". Sparse if X is. Absent for "gower" and for a graph.
+        Each group's mean: of unit vectors for "cosine" and "correlation", and in degrees
+        for "geo". Sparse if X is. Absent for "gower" and for a graph.
     inertia_ : float
         The within-group sum of squares, or for a graph the weight within groups. For "manhattan"
         and "gower", the sum over groups of their pairs' distances over their size.

@@ -51,7 +51,7 @@ _READING: dict[str, dict[str, Any]] = {
     "--categorical": {
         "metavar": "COLUMN",
         "multiple": True,
-        "help": "For gower: its numbers are codes. Can be repeated.",
+        "help": "For gower: its values are codes. Can be repeated.",
     },
     "--standardize": {"is_flag": True, "help": "Give each column mean 0 and variance 1."},
     "--missing": {

@@ -54,7 +54,7 @@ _METHOD_KEYS: dict[str, _Allowed] = {
 _ALGORITHM_KEYS: dict[str, _Allowed] = {
     "name": str,
     "algorithm": names.ALGORITHMS,
-    "metric": names.METRICS,
+    "metric": (*names.METRICS, *names.METRIC_ALIASES),
     "cut": ("exact", "level"),
     "paper": paper.ALGORITHMS,
     **_METHOD_KEYS,
@@ -174,6 +174,8 @@ def _contender(table: dict[str, Any], place: str) -> Contender:
     algorithm = table.get("algorithm", name)
     _check({"algorithm": algorithm}, _ALGORITHM_KEYS, place)
     metric = metric_named(table["metric"]) if "metric" in table else usual_metric(algorithm)
+    if metric.takes != "numbers":  # all algorithms get the same columns
+        raise InputError(f"{place}: mac bench has no metric {table['metric']}: use mac run")
     try:
         settings = {key: table[key] for key in _METHOD_KEYS if key in table}
         method = Method(algorithm, metric, **settings)

@@ -1,5 +1,6 @@
 """A DataFrame, or an array with text, for the metrics that choose among its columns."""
 
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def points_of_frame(X: Any, metric: Metric, choice: Choice | None = None) -> tup
 def _choose(columns: list[_Column], metric: Metric) -> Choice:
     if metric.takes == "places":
         found = the_place_columns([str(column.title) for column in columns], "X")
-        choice = [(number, False) for number in found or range(len(columns))]
+        choice = [(number, False) for number in sorted(found) or range(len(columns))]
         why = "which --metric geo does not use"
     else:
         choice = [
@@ -85,6 +86,7 @@ def _columns(X: Any) -> list[_Column]:
     names = column_names(X)
     if hasattr(X, "iloc"):
         series = [X.iloc[:, number] for number in range(len(names))]
+        series = [s.dt.total_seconds() if s.dtype.kind == "m" else s for s in series]
         found = [(s.to_numpy(object), s.isna().to_numpy(), _is_numeric(s)) for s in series]
     else:
         table = np.asarray(X, object)
@@ -92,14 +94,14 @@ def _columns(X: Any) -> list[_Column]:
     columns = []
     for number, (cells, is_gap, is_numeric) in enumerate(found):
         if is_numeric is None:
-            is_numeric = all(isinstance(c, int | float | np.number) for c in cells[~is_gap])
+            is_numeric = all(isinstance(c, Number | np.bool_) for c in cells[~is_gap])
         columns.append(_Column((names and names[number]) or number + 1, cells, is_gap, is_numeric))
     return columns
 
 
 def _is_numeric(series: Any) -> bool | None:
     """None where the dtype leaves it to the cells."""
-    return None if series.dtype == object else series.dtype.kind in "fiu"
+    return None if series.dtype == object else series.dtype.kind in "fiub"
 
 
 def _text(column: _Column) -> list[str]:

@@ -71,6 +71,8 @@ def options_for(metric: str | None, options: ReadOptions) -> ReadOptions:
         raise InputError("--categorical is for --metric gower")
     if options.standardize and takes != "numbers":
         raise InputError(f"--metric {metric} has its own scale, so it takes no --standardize")
+    if options.missing == "mean" and takes == "places":
+        raise InputError(f"--metric {metric} takes no --missing mean: give --missing drop")
     return replace(options, takes=takes)
 
 
@@ -108,7 +110,8 @@ def default_metric(
     if data.features.shape[1] == 1:
         notify("using --metric l2, since the cosine of one feature is only its sign")
         return "l2"
-    if data.features.shape[1] == 2 and place_columns(names_of(data)) and not options.standardize:
+    are_degrees = not options.standardize and options.missing != "mean"
+    if data.features.shape[1] == 2 and place_columns(names_of(data)) and are_degrees:
         notify("using --metric geo, since the features are a latitude and a longitude")
         return "geo"
     return None

@@ -40,7 +40,7 @@ _FOR_POINTS = {
         _LINES,
         depends_on_units=False,
         fit=mahalanobis.fit,
-        fit_covariance=mahalanobis.fit_covariance,
+        fit_factor=mahalanobis.fit_factor,
         prepare=mahalanobis.whitened,
     ),
     "correlation": replace(

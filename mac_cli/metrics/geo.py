@@ -1,6 +1,7 @@
 """Places: latitudes and longitudes in degrees, as points on the globe."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from mac_cli.errors import InputError, notify
 from mac_cli.metrics.metric import Fitted
 from mac_cli.reading.model import Points
-from mac_cli.reading.naming import folded, place_columns
+from mac_cli.reading.naming import in_words, place_columns
 from mac_cli.support.arrays import Floats, first_true
 from mac_cli.vectors.arcs import RADIUS
 
@@ -22,12 +23,13 @@ def fit(points: Points) -> Fitted:
     names = names_of(points)
     if (width := points.features.shape[1]) != 2:
         raise InputError(
-            f"--metric geo needs a latitude and a longitude, and {points.name} has {width:,} "
-            "feature(s) without such names: give --columns LATITUDE,LONGITUDE"
+            f"--metric geo takes two features, and {points.name} gives {width:,}: "
+            "give --columns LATITUDE,LONGITUDE"
         )
-    if found := place_columns(names):
-        return {"latitude": found[0][0]}
-    if not points.account.is_stated and set(map(folded, names)) == {"x", "y"}:
+    if (named := _named_latitude(names)) is not None:
+        return {"latitude": named}
+    words = {word for name in names for word in re.findall("[a-z]+", in_words(name).lower())}
+    if not points.account.is_stated and {"x", "y"} <= words:
         raise InputError(
             f"x and y in {points.name} need not be degrees: if they are, give "
             "--columns LATITUDE,LONGITUDE, which is mostly y,x"
@@ -52,7 +54,7 @@ def on_the_globe(points: Points, fitted: Fitted) -> Floats:
 
     latitude, longitude = _degrees(points, fitted)
     for name, degrees, most, hint in (
-        ("latitude", latitude, 90, "are the two columns swapped?"),
+        ("latitude", latitude, 90, "are the two columns swapped, or no places at all?"),
         ("longitude", longitude, 360, "places must be in degrees"),
     ):
         if (row := first_true(np.abs(degrees) > most)) is not None:
@@ -66,12 +68,22 @@ def on_the_globe(points: Points, fitted: Fitted) -> Floats:
 
 
 def mean_places(averaging: Any, points: Points, rows: Floats) -> Floats:
-    """The latitude and the longitude above each cluster's mean."""
+    """The place above each cluster's mean, in the order of the input's columns."""
     x, y, z = (averaging @ rows).T
     places: Floats = np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
-    return places
+    return places[:, ::-1] if fit(points)["latitude"] else places
 
 
 def _degrees(points: Points, fitted: Fitted) -> tuple[Floats, Floats]:
-    values = points.features.astype(np.float64)
-    return values[:, fitted["latitude"]], values[:, 1 - fitted["latitude"]]
+    """New rows' own names go before the fitted order."""
+    values, named = points.features.astype(np.float64), _named_latitude(names_of(points))
+    latitude = fitted["latitude"] if named is None else named
+    return values[:, latitude], values[:, 1 - latitude]
+
+
+def _named_latitude(names: list[str]) -> int | None:
+    """Between two columns that are known to be places, a part of one name is enough."""
+    if found := place_columns(names):
+        return found[0][0]
+    hints = [("lat" in name) - ("lon" in name or "lng" in name) for name in map(str.lower, names)]
+    return hints.index(max(hints)) if len(set(hints)) == 2 else None

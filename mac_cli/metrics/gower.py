@@ -16,8 +16,12 @@ def fit(points: Points) -> Fitted:
 
 
 def in_ranges(points: Points, fitted: Fitted) -> Floats:
-    """A category gets its fitted code, and one that is new a code of its own."""
+    """A category gets its fitted code, and one that is new a code of its own.
+
+    A number beyond the range is as much further from all fitted rows, so it can stand at the end.
+    """
     rows: Floats = (points.features.astype(np.float64) / 2 - fitted["lowest"]) / fitted["span"]
+    np.clip(rows, 0, 1, out=rows)
     for place, known in fitted["categories"].items():
         code = {name: number for number, name in enumerate(known)}
         codes = np.array([code.get(name, len(known)) for name in points.categories[place]])

@@ -43,8 +43,8 @@ class Metric:
     depends_on_units: bool = True
     least_features: int = 1  # with fewer, only a sign is left
     fit: Callable[[Points], Fitted] = nothing_to_learn
-    # The same from standardised columns' covariance, if `fit` needs more than the first rows.
-    fit_covariance: Callable[[Points, Floats], Fitted] | None = None
+    # The same from R of the standardised rows' QR, if `fit` needs more than the first rows.
+    fit_factor: Callable[[Points, Floats], Fitted] | None = None
     prepare: Callable[[Points, Fitted], Any] = as_they_are
     # From a matrix that averages each cluster, the points and their prepared rows.
     centres: Callable[[Any, Points, Any], Any] | None = mean_features

@@ -20,4 +20,5 @@ def coded(cells: Sequence[str]) -> tuple[Floats, list[str]]:
 
 def is_different_in_every_row(cells: Sequence[str]) -> bool:
     """Such a column would add the same to every distance."""
-    return len(set(cells)) == len(cells) > 1
+    filled = list(filter(None, cells))
+    return len(set(filled)) == len(filled) > 1

@@ -31,8 +31,8 @@ _NO_WEIGHT = re.compile(
 )
 _MEASURES = re.compile(r"(?i)weight|dist|sim|score|value|count|cost|length|amount|price|km|miles")
 
-_LATITUDE = re.compile(r"(?i)(?<![a-z])(latitude|lat)(?![a-z])")
-_LONGITUDE = re.compile(r"(?i)(?<![a-z])(longitude|long|lon|lng)(?![a-z])")
+_LATITUDE = re.compile(r"(?i)lat+itud\w?s?|(?<![a-z])lats?(?![a-z])")
+_LONGITUDE = re.compile(r"(?i)longitud\w?s?|(?<![a-z])(long|lon|lng)s?(?![a-z])")
 
 _END = r"(?:node|vertex|protein|gene|id|name|user|word|author|player|person)"
 _KIND = rf"({_END}?|\w*(?:id|name|node))"
@@ -53,6 +53,11 @@ def folded(name: str) -> str:
     return plain.lstrip("#") or plain
 
 
+def in_words(name: str) -> str:
+    """With blanks in pickupLat and GPSLat."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
+
+
 def same_name(name: str) -> str:
     """One spelling for the Unicode forms of a name, and for 7 and the 7.0 that pandas makes."""
     if not name.isascii():
@@ -69,17 +74,8 @@ def listed(arguments: Sequence[str]) -> list[str]:
 
 
 def named_columns(options: ReadOptions) -> list[str]:
-    return [
-        n
-        for n in (
-            options.label,
-            options.id,
-            *options.drop,
-            *options.categorical,
-            *listed(options.columns),
-        )
-        if n
-    ]
+    single = (options.label, options.id, *options.drop)
+    return [name for name in single if name] + listed([*options.columns, *options.categorical])
 
 
 def is_year(value: float) -> bool:
@@ -102,7 +98,7 @@ def names_ids(name: str) -> bool:
 
 
 def names_no_weight(name: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    spaced = in_words(name)
     is_measure = names_a_measure(name) or re.search(r"(?i)[ _]per[ _]|/", spaced)
     return not is_measure and (names_ids(name) or bool(_NO_WEIGHT.search(spaced)))
 
@@ -117,7 +113,7 @@ def place_columns(all_names: Sequence[str]) -> list[tuple[int, int]]:
         {
             column: folded(pattern.sub("", words))
             for column, name in enumerate(all_names)
-            if pattern.search(words := re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+            if pattern.search(words := in_words(name))
         }
         for pattern in (_LATITUDE, _LONGITUDE)
     )

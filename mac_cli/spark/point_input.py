@@ -10,6 +10,7 @@ from pyspark.sql import functions as sql
 from mac_cli.errors import InputError
 from mac_cli.jobs.method import Method
 from mac_cli.metrics.build import note_rows_without_direction
+from mac_cli.metrics.mahalanobis import factor_of
 from mac_cli.metrics.metric import Fitted, Metric
 from mac_cli.reading.decimals import decimal_marks, numbers_of, under_mark
 from mac_cli.reading.model import Account, Points
@@ -98,11 +99,11 @@ def first_level(
     read = partial(_checked_piece, whole.name, whole.account)
     pieces = job.cached(pieces_of(rows.select("row", "features"), read))
     metric = method.metric
-    if standardize or metric.fit_covariance:
+    if standardize or metric.fit_factor:
         pieces = _standardized(job, pieces, whole.size)
-    if metric.fit_covariance:
-        products = sum(job.collect(pieces.map(lambda piece: piece.values.T @ piece.values)))
-        fitted = metric.fit_covariance(whole, np.asarray(products) / max(whole.size - 1, 1))
+    if metric.fit_factor:
+        factors = job.collect(pieces.map(lambda piece: factor_of(piece.values)))
+        fitted = metric.fit_factor(whole, factor_of(np.vstack(factors)))
     else:
         fitted = metric.fit(whole)
     pieces = pieces.map(partial(_prepared, whole.name, metric, fitted))

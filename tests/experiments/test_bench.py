@@ -117,6 +117,7 @@ def test_an_unreachable_set_keeps_its_results(mac, small):
         ("own.csv", "other.csv", "neither a data set nor a file"),
         ('label = "kind"', "", "needs label"),
         ('schedule = "halving"', 'metric = "l2"', "use min-mac"),
+        ('schedule = "halving"', 'metric = "gower"', "has no metric gower"),
     ],
 )
 def test_a_wrong_config_names_its_fault(mac, small, right, wrong, message):

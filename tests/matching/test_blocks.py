@@ -100,7 +100,9 @@ def test_a_guarantee_without_certificates_needs_levels_above_the_average():
         (32, worst, False),
     ]:
         graph = CosineGraph.of(np.abs(POINTS[:size]))
-        assert has_guarantee(graph, mac_tree(graph, power_of_two, matcher)) == expected
+        assert (
+            has_guarantee("power-of-two", graph, mac_tree(graph, power_of_two, matcher)) == expected
+        )
 
 
 @pytest.mark.parametrize("kind", naive.KINDS)

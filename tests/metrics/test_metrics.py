@@ -1,6 +1,7 @@
 """Each metric against SciPy's or scikit-learn's matrix."""
 
 import pickle
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def weights(metric, rows, fitted=None):
     for name in rows:
         one, other = np.asarray(rows[name])[:, None], np.asarray(fitted[name])
         is_number = other.dtype == float
-        parts.append(np.minimum(abs(one - other) / np.ptp(other), 1) if is_number else one != other)
+        parts.append(abs(one - other) / np.ptp(other) if is_number else one != other)
     return np.mean(parts, axis=0)
 
 
@@ -201,7 +202,8 @@ PLACES = "id,{},size,{}\na,2.35,1,48.86\nb,151.2,,-33.9\nc,-0.13,3,51.51\nd,144.
         ("lon", "lat"),
         ("LONGITUDE", "Latitude"),
         ("pickup_lng", "pickup_lat"),
-        ("gpsLong", "gpsLat"),
+        ("GPSLong", "GPSLat"),
+        ("lons", "lats"),
     ],
 )
 def test_places_are_found_by_name(mac, header):
@@ -211,6 +213,7 @@ def test_places_are_found_by_name(mac, header):
     for command in (["match"], ["run"], ["split", "-k", 2]):
         assert mac.json(*command, "t.csv", "--drop", "size")["metric"] == "geo"
     assert mac("match", "t.csv", "--drop", "size").out == outcome.out
+    assert "--missing mean" in mac.error("match", "t.csv", "--metric", "geo", "--missing", "mean")
     for other in (["--missing", "mean"], ["--drop", "size", "-a", "max-mac"]):
         outcome = mac("match", "t.csv", *other)
         assert "similarity" in outcome.out and "give --metric geo" in outcome.err
@@ -231,11 +234,43 @@ def test_places_in_doubt(mac):
     ]
     assert "swapped" in mac.error("match", "t.csv", "--columns", "x,y", "--metric", "geo")
     assert "--standardize" in mac.error("match", "t.csv", "--metric", "geo", "--standardize")
-    assert "4 feature" in mac.error("match", "iris", "--metric", "geo")
+    assert "gives 4" in mac.error("match", "iris", "--metric", "geo")
     Path("t.csv").write_text("a_lat,a_lon,b_lat,b_lon\n1,2,3,4\n5,6,7,8\n")
     assert "a_lat,a_lon or b_lat,b_lon" in mac.error("match", "t.csv", "--metric", "geo")
     with pytest.warns(Notice, match="radians"):
         match(np.radians(table("geo", 9)), "haversine")
+
+
+def test_the_order_of_two_columns_that_are_places():
+    rows = table("geo", 40)
+    expected = EqualSizeClustering(4, "geo").fit(rows.to_numpy())
+    for header in (["INTPTLONG", "INTPTLAT"], ["lon", "breite"]):
+        swapped = rows[["lon", "lat"]].set_axis(header, axis=1)
+        model = EqualSizeClustering(4, "geo").fit(swapped)
+        assert np.array_equal(model.cluster_centers_, expected.cluster_centers_[:, ::-1])
+        with pytest.warns(UserWarning, match="feature names"):
+            assert np.array_equal(expected.predict(swapped), model.predict(swapped))
+
+
+def test_rounding_is_no_feature_and_an_outlier_hides_none():
+    rng = np.random.default_rng(0)
+    near = rng.normal(1000, 1, (40, 2)).astype("f4")
+    with pytest.warns(Notice, match="dependent"):
+        found = match(np.column_stack([near, near.sum(axis=1)]), "mahalanobis")
+    assert sorted(found.tolist()) == sorted(match(near, "mahalanobis").tolist())
+    rows = np.vstack([rng.normal(size=(30, 4)), [[9999999] * 4]])
+    white = np.linalg.qr(rows - rows.mean(axis=0)).Q
+    assert np.array_equal(match(rows, "mahalanobis"), match(white, "l2"))
+
+
+@pytest.mark.filterwarnings("ignore:left out")
+def test_gower_at_its_edges():
+    model = MatchingAffinityClustering(2, "gower").fit([[0], [1], [9], [10]])
+    assert model.predict([[25], [-40]]).tolist() == [1, 0]
+    values = [1, 100, 2, 102, 50, 50]
+    for cells in (list(map(Decimal, values)), pd.to_timedelta(values, "h")):
+        frame = pd.DataFrame({"x": cells, "email": [*"abcd", None, None]})
+        assert match(frame, "gower").tolist() == [[4, 5], [0, 2], [1, 3]]
 
 
 def test_constant_and_dependent_columns_add_nothing():

@@ -52,17 +52,17 @@ class Stated(NamedTuple):
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> "Stated":
-        wanted = [
-            name
-            for argument in options.columns
-            for name in ([argument] if argument in table.names else naming.listed([argument]))
-        ]
+        def listed(arguments: Sequence[str]) -> list[str]:
+            each = ([text] if text in table.names else naming.listed([text]) for text in arguments)
+            return [name for names in each for name in names]
+
+        wanted = listed(options.columns)
         stated = cls(
             table.find(options.id, "--id") if options.id else None,
             table.find(options.label, "--label") if options.label else None,
             [table.find(name, "--drop") for name in options.drop],
             [table.find(name, "--columns") for name in wanted],
-            [table.find(name, "--categorical") for name in options.categorical],
+            [table.find(name, "--categorical") for name in listed(options.categorical)],
         )
         if options.columns and not wanted:
             raise InputError("--columns needs at least one column's name or number")
