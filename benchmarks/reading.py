@@ -1,9 +1,11 @@
 """Reading a large CSV file, beside pandas: `python -m benchmarks.reading`."""
 
+import io
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from benchmarks import inputs
 from benchmarks.harness import Measured, Table, compared, measure, run_chosen
@@ -13,14 +15,27 @@ ROWS, TURNS = 1_000_000, 5
 
 def ours(path: str) -> tuple[int, int]:
     from mac_cli.catalogue.sources import load
+    from mac_cli.errors import silenced
 
-    return load(path).features.shape
+    with silenced():
+        return load(path).features.shape
 
 
 def pandas(path: str, **dialect: str) -> tuple[int, int]:
     import pandas as pd
 
     return pd.read_csv(path, **dialect).shape
+
+
+def save(frame: Any, path: Path, is_european: bool) -> None:
+    """Through Arrow, which writes the same digits as pandas, only faster."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    content = io.BytesIO()
+    csv.write_csv(pa.table(frame), content)
+    marks = bytes.maketrans(b",.", b";,") if is_european else None
+    path.write_bytes(content.getvalue().translate(marks, delete=b'"'))
 
 
 def in_turns(jobs: Sequence[Callable[[str], object]], path: Path) -> list[Measured]:
@@ -46,7 +61,7 @@ def reading() -> None:
         for name, (saved, dialect) in kinds.items():
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "table.csv")
-                saved.to_csv(path, index=False, **dialect)
+                save(saved, path, is_european=bool(dialect))
                 mine, peer = in_turns([ours, partial(pandas, **dialect)], path)
                 assert (mine.result, peer.result) == (frame.shape, saved.shape)
                 plain = plain or mine.seconds

@@ -82,12 +82,12 @@ class MeanDistanceGraph:
         clusters = Runs.of(row[concatenated_ranges(start[order], start[order + 1])], sizes)
         bounds, scale, are_squared = self.points.distance_screen(clusters.vertex)
 
-        def distances(rows: slice, columns: slice) -> Array:
+        def roots(rows: slice, columns: slice) -> Array:
             tile = bounds(rows, columns)
-            np.maximum(tile, 0, out=tile)
-            return np.sqrt(tile, out=tile) if are_squared else tile
+            return np.asarray(np.sqrt(np.maximum(tile, 0, out=tile), out=tile))
 
         shares = share[clusters.vertex] * (1 - 1e-6)  # for the roots' rounding
+        distances = roots if are_squared else bounds
         return Screen(functools.partial(pooled, distances, clusters, shares), scale)
 
     def may_be_negative(self) -> bool:

@@ -112,11 +112,14 @@ def _pool(
 ) -> None:
     """Add a tile to the means. Rows of one parent are summed first, since that vectorises."""
     for row in range(len(tile)):
+        share, weights = row_share[row], tile[row]
         for column in range(len(sums)):
-            sums[column] += row_share[row] * tile[row, column]
+            sums[column] += share * weights[column]
         if row + 1 == len(tile) or row_parent[row + 1] != row_parent[row]:
+            pooled_row = means[row_parent[row]]
             for column in range(len(sums)):
-                means[row_parent[row], column_parent[column]] += column_share[column] * sums[column]
+                pooled_row[np.uint64(column_parent[column])] += column_share[column] * sums[column]
+            for column in range(len(sums)):
                 sums[column] = 0
 
 
