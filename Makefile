@@ -24,6 +24,7 @@ wheel-check: $(VENV)/.has-dev
 # named at the end.
 figures: $(VENV)/.has-mac
 	$(BIN)/mac bounds
+	$(BIN)/mac bench --config balance
 	$(BIN)/mac bench --no-plot
 	$(BIN)/mac bench --filtered
 
@@ -37,6 +38,7 @@ speed: $(VENV)/.has-bench
 
 quality: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.quality
+	$(BIN)/python -m benchmarks.cuts
 
 scale: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.scale

@@ -1,6 +1,7 @@
 """Timing a job in a process of its own, and putting the table into the docs."""
 
 import multiprocessing
+import os
 import re
 import resource
 import statistics
@@ -30,6 +31,15 @@ def measure(
     """An untimed run on the first rows goes first, and pays for imports and compilation."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         return fresh.submit(_measure_here, job, data, repeats, warm_up).result()
+
+
+def instances(kind: str) -> Path | None:
+    """A folder of other people's files, which this repository does not hold."""
+    folder = Path(os.environ.get("MAC_INSTANCES", ""), kind)
+    if "MAC_INSTANCES" in os.environ and folder.is_dir():
+        return folder
+    print(f"skipped: set MAC_INSTANCES to a folder that holds {kind}/, as docs/benchmarks.md says")
+    return None
 
 
 def compared(ours: Measured, peer: Measured) -> tuple[float, ...]:

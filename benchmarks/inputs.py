@@ -85,6 +85,14 @@ def social_graph(size: int) -> Any:
     return _undirected(size, *ends, np.ones(ends.shape[1])).sign()
 
 
+def mesh(side: int) -> Any:
+    """A square grid with edges of weight 1."""
+    from scipy import sparse
+
+    path, same = sparse.eye_array(side, k=1), sparse.eye_array(side)
+    return sparse.csr_array(sparse.kron(path, same, "csr") + sparse.kron(same, path, "csr"))
+
+
 def _undirected(size: int, u: Ints, v: Ints, weights: Floats) -> Any:
     from scipy import sparse
 

@@ -1,6 +1,7 @@
 """Equal groups and trees beside their peers: `python -m benchmarks.quality [PART...]`."""
 
 import statistics
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -62,26 +63,25 @@ def groups() -> None:
 
 
 def trees() -> None:
-    header = ["data", "metric", "MAC", "refined MAC", "balanced 2-means", "refining, s"]
-    table = Table("gains", header)
+    shares = {"S = 1/3": 1 / 3, "S = 1/4": 1 / 4, "S = 1/10": 1 / 10}
+    table = Table("gains", ["data", "metric", "MAC", "refined", "balanced 2-means", *shares])
+    rows = []
     for name in SETS:
         data = named_points(entry_named(name))
-        for metric in ("cosine", "l2"):
-            is_cosine = metric == "cosine"
-            plain, refined = (
-                cluster(data, Method(mac_for(is_cosine), metric_named(metric), refine=refine), 1)
-                for refine in (False, True)
-            )
-            two_means = two_means_tree(
-                unit_rows(data.features).values if is_cosine else data.features
-            )
-            average = cluster(data, Method("average", metric_named(metric)), 1)
-            built = [plain.tree, refined.tree, two_means, average.tree]
-            objectives = [score_tree(plain.graph, tree).objective for tree in built]
-            *gains, unit = (objective.score - objective.random_tree for objective in objectives)
-            shares = [f"{gain / unit:.3f}" for gain in gains]
-            extra = f"{max(refined.seconds - plain.seconds, 0):.1f}"
-            table.add(f"`{name}`", "cosine" if is_cosine else "l2", *shares, extra)
+        for metric in map(metric_named, ("cosine", "l2")):
+            mac = Method(mac_for(metric.is_similarity), metric)
+            methods = [mac, replace(mac, refine=True)]
+            methods += [replace(mac, balance=share) for share in shares.values()]
+            built = [cluster(data, method, 1).tree for method in methods]
+            points = unit_rows(data.features).values if metric.is_similarity else data.features
+            built.insert(2, two_means_tree(points))
+            average = cluster(data, Method("average", metric), 1)
+            scores = [score_tree(average.graph, tree).objective for tree in [*built, average.tree]]
+            *gains, unit = (objective.score - objective.random_tree for objective in scores)
+            rows.append([gain / unit for gain in gains])
+            table.add(f"`{name}`", metric.name, *(f"{share:.3f}" for share in rows[-1]))
+    means = map(statistics.geometric_mean, zip(*rows, strict=True))
+    table.add("geometric mean", "", *(f"{mean:.3f}" for mean in means))
     table.publish()
 
 

@@ -65,6 +65,29 @@ def trees() -> None:
     table.publish()
 
 
+def balanced_tree(points: Floats, metric: str) -> None:
+    from mac_cli import linkage
+
+    linkage(points, metric, balance=1 / 4)
+
+
+def balance() -> None:
+    header = [
+        "metric",
+        "ours, s",
+        "fastcluster, s",
+        "ratio",
+        "ours, MB",
+        "fastcluster, MB",
+        "ratio",
+    ]
+    table, letter = Table("balance", header), partial(inputs.named, "letter")
+    for metric in METRICS:
+        jobs = (partial(job, metric=metric) for job in (balanced_tree, average_linkage))
+        table.add(metric, *compared(*(measure(job, letter) for job in jobs)))
+    table.publish()
+
+
 def metrics() -> None:
     table = Table("metrics", ["data", "metric", "s", "L2, s", "ratio", "MB"])
     letter = partial(inputs.named, "letter")
@@ -147,4 +170,4 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(trees, metrics, matching, hard, million, start_up)
+    run_chosen(trees, balance, metrics, matching, hard, million, start_up)

@@ -138,6 +138,7 @@ class MatchingAffinityClustering(_Clustering):
 
     The other parameters are those of `mac_cli.linkage`, but `schedule` defaults to "for-k", which
     makes the clusters a whole level. If `n_clusters` is a power of two, that is the paper's tree.
+    With `balance`, "power-of-two" takes the place of that default.
 
     Attributes
     ----------
@@ -160,6 +161,7 @@ class MatchingAffinityClustering(_Clustering):
     """
 
     _predicts_by_mean_cosine = True
+    balance: float | None = None  # for estimators that were pickled without it
 
     def __init__(
         self,
@@ -171,6 +173,7 @@ class MatchingAffinityClustering(_Clustering):
         schedule: str = "for-k",
         linkage: str = "average",
         refine: bool = False,
+        balance: float | None = None,
         engine: str = "auto",
         epsilon: float = 0.0,
         random_state: Any = None,
@@ -183,6 +186,7 @@ class MatchingAffinityClustering(_Clustering):
         self.schedule = schedule
         self.linkage = linkage
         self.refine = refine
+        self.balance = balance
         self.engine = engine
         self.epsilon = epsilon
         self.random_state = random_state
@@ -196,10 +200,12 @@ class MatchingAffinityClustering(_Clustering):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Build the tree of X and cut it. `y` is ignored."""
         arguments.check_whole("n_clusters", self.n_clusters)
-        settings = self.schedule, self.linkage, self.refine, self.engine, self.epsilon
+        is_replaced = self.balance is not None and self.schedule == "for-k"
+        schedule = "power-of-two" if is_replaced else self.schedule
+        settings = schedule, self.linkage, self.refine, self.engine, self.epsilon
         with arguments.called_from_python(self.n_jobs):
             data, metric, _ = given = self._read(X)
-            method = arguments.mac_method(metric, *settings, self.random_state)
+            method = arguments.mac_method(metric, *settings, self.random_state, self.balance)
             result = cluster(data, method, _checked_count(data, self.n_clusters, None))
         assert result.tree is not None and result.engine is not None
         self.linkage_, self.merge_weights_ = result.tree.linkage, result.tree.weights

@@ -20,6 +20,7 @@ def linkage(
     n_clusters: int | None = None,
     linkage: str = "average",
     refine: bool = False,
+    balance: float | None = None,
     engine: str = "auto",
     epsilon: float = 0.0,
     random_state: Any = None,
@@ -47,12 +48,16 @@ def linkage(
         Whether the halves of a cluster count by their sizes, or alike.
     refine : bool
         Afterwards, move rows between subtrees while that raises the objective.
+    balance : float, optional
+        Above 0 and at most 1/3. Afterwards, change the tree's shape too, as long as each side of
+        every split keeps this share of its rows. Every cut then has at least this size ratio.
+        Only for ``schedule="power-of-two"``.
     engine : {"auto", "exact", "blocks"}
         "auto" is exact up to 50,000 points, and for any graph.
     epsilon : float
         Let the exact engine stop once a matching is proved within this share of the best.
     random_state : int, optional
-        For "blocks" and `refine`. None is the same as 0.
+        For "blocks", `refine` and `balance`. None is the same as 0.
     n_jobs : int, optional
         Cores to use. None is all of them. The result does not depend on it.
 
@@ -68,7 +73,7 @@ def linkage(
     with arguments.called_from_python(n_jobs):
         data, chosen, _ = arguments.data_of(X, metric, weights, non_edge)
         method = arguments.mac_method(
-            chosen, schedule, linkage, refine, engine, epsilon, random_state
+            chosen, schedule, linkage, refine, engine, epsilon, random_state, balance
         )
         tree = cluster(data, method, 1 if n_clusters is None else int(n_clusters)).tree
     assert tree is not None

@@ -20,6 +20,7 @@ _TITLES = {
     "size_ratio": "size ratio",
     "adjusted_rand": "adjusted Rand",
     "objective_over_random": "objective / random",
+    "gain": "gain",
 }
 
 
@@ -30,7 +31,7 @@ _TITLES = {
     "protocol",
     default="as-plotted",
     metavar="NAME_OR_FILE",
-    help="as-plotted, as-written, or a TOML file like them.  [default: as-plotted]",
+    help="as-plotted, as-written, balance, or a TOML file like them.  [default: as-plotted]",
 )
 @options.out("[default: results/PROTOCOL]")
 @click.option("--repeats", type=click.IntRange(1), metavar="N", help="[default: the config's]")
@@ -72,7 +73,8 @@ def bench(
                 unreached[dataset.name] = error
         if not loaded:
             raise MacError(f"no data set could be reached: {next(iter(unreached.values()))}")
-        claim_for_bench(folder, [table_name(d.name, data) for d in loaded], not no_plot)
+        written = [table_name(dataset.name, data) for dataset in loaded]
+        claim_for_bench(folder, written, not no_plot, has_gains=bool(config.gain_over))
 
         click.echo(f"{config.name}, {data} data, {counted(config.repeats, 'repeat')} if random")
         for dataset, points in loaded.items():
@@ -92,12 +94,14 @@ def bench(
 def _describe(results: list[Result]) -> str:
     found = {(result.algorithm, result.metric): result for result in results}
     in_paper = {result.metric for result in results if result.paper is not None}
+    has_gain = any(result.metric == "gain" for result in results)
+    titles = {metric: title for metric, title in _TITLES.items() if metric != "gain" or has_gain}
     rows = [[results[0].dataset]]
-    for metric, title in _TITLES.items():
+    for metric, title in titles.items():
         rows[0] += [title, "paper"] if metric in in_paper else [title]
     for algorithm in dict.fromkeys(result.algorithm for result in results):
         rows.append([algorithm])
-        for metric in _TITLES:
+        for metric in titles:
             result = found.get((algorithm, metric))
             spread = f"± {result.stderr:.3f}" if result and result.stderr else ""
             rows[-1].append(f"{figure(result.value if result else None, '.3f')} {spread:7}")

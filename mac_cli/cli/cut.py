@@ -14,7 +14,12 @@ from mac_cli.cli.summaries import describe_sizes
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("-k", type=int, help="Number of clusters.")
 @click.option("--max-size", type=int, metavar="S", help="The largest subtrees of at most S rows.")
-@click.option("--level", type=int, metavar="L", help="The clusters after L levels of merging.")
+@click.option(
+    "--level",
+    type=int,
+    metavar="L",
+    help="The clusters after L levels of merging. With --balance, those of at most 2^L rows.",
+)
 @options.out("Save the run with this cut, instead of printing it.")
 @options.as_json
 @options.quiet

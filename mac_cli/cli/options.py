@@ -23,6 +23,21 @@ class Choice(click.Choice[str]):
         return super().convert(names.METRIC_ALIASES.get(str(value).lower(), value), param, ctx)
 
 
+class Share(click.ParamType):  # type: ignore[type-arg]
+    """A number or a fraction, since no decimal is a third."""
+
+    name = "share"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        above, _, below = str(value).partition("/")
+        try:
+            return float(above) / float(below) if "/" in str(value) else float(above)
+        except (ValueError, ZeroDivisionError):
+            self.fail(f"{value!r} is no number like 0.25 or 1/4", param, ctx)
+
+
 class LocalPath(click.Path):
     """A place to write to. As a path, s3a://bucket would be a folder called s3a: here."""
 

@@ -52,6 +52,12 @@ if TYPE_CHECKING:
     help="Between clusters. MAC: average or weighted. Affinity: single or average.",
 )
 @click.option("--refine", is_flag=True, help="Then move rows between subtrees while that helps.")
+@click.option(
+    "--balance",
+    type=options.Share(),
+    metavar="S",
+    help="Then reshape the tree too. Each side of a split keeps this share, up to 1/3. Try 1/4.",
+)
 @options.engine(names.ENGINES)
 @click.option("--master", metavar="URL", help="For Spark.  [default: a local one]")
 @options.epsilon

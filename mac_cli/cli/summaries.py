@@ -10,7 +10,7 @@ Summary: TypeAlias = dict[str, Any]
 
 def title(summary: Summary) -> str:
     how = [_metric(summary), *[f"{summary['engine']} engine"] * bool(summary["engine"])]
-    how += ["refined"] * summary.get("refined", False)
+    how += _afterwards(summary)
     return f"{_heading(summary)} by {summary['algorithm']} ({', '.join(how)})"
 
 
@@ -44,7 +44,10 @@ def describe_several(summaries: list[Summary]) -> str:
         rows[-1] += [figure(objective.get(key)) for key in _OBJECTIVE_FIGURES]
         rows[-1] += [figure(summary[key], ".3f") for key in flat]
         rows[-1].append(figure(summary["seconds"], ".2f"))
-    engines = "".join({f"; MAC by the {s['engine']} engine" for s in summaries if s["engine"]})
+    macs = (
+        [f"; MAC by the {s['engine']} engine", *_afterwards(s)] for s in summaries if s["engine"]
+    )
+    engines = "".join(set(map(", ".join, macs)))
     return f"{_heading(summaries[0])}{engines}\n\n{table(rows, text_columns=3)}"
 
 
@@ -70,11 +73,18 @@ _FLAT_SCORES = {"size_ratio": "size ratio", "rand": "Rand", "adjusted_rand": "ad
 _OBJECTIVE_FIGURES = ("score", "random_tree", "upper_bound")
 
 
+def _afterwards(summary: Summary) -> list[str]:
+    share = summary.get("balance")
+    return ["refined"] * summary.get("refined", False) + ([f"balance {share:.3g}"] if share else [])
+
+
 def _facts(summary: Summary) -> str:
     facts = [("cluster sizes", describe_sizes(summary["cluster_sizes"]))]
     for key, name in _FLAT_SCORES.items():
         if summary[key] is not None:
             facts.append((name, figure(summary[key], ".3f")))
+    if summary.get("weight_cut") is not None:
+        facts.append(("weight cut", figure(summary["weight_cut"])))
     if summary.get("levels"):
         facts.append(("levels", _describe_levels(summary["levels"])))
     if summary.get("stand_in"):

@@ -26,6 +26,7 @@ _TOP_KEYS: dict[str, _Allowed] = {
     "repeats": _COUNT,
     "seed": range(2**32),
     "filter_classes": ("random", "largest"),
+    "gain_over": str,
     "datasets": list,
     "algorithms": list,
 }
@@ -49,6 +50,7 @@ _METHOD_KEYS: dict[str, _Allowed] = {
     "schedule": names.SCHEDULES,
     "linkage": str,
     "refine": bool,
+    "balance": float,
     "kmeans_start": ("k-means++", "random"),
 }
 _ALGORITHM_KEYS: dict[str, _Allowed] = {
@@ -59,7 +61,12 @@ _ALGORITHM_KEYS: dict[str, _Allowed] = {
     "paper": paper.ALGORITHMS,
     **_METHOD_KEYS,
 }
-_TYPE_NAMES = {str: "text in quotes", bool: "true or false", list: "a list of [[tables]]"}
+_TYPE_NAMES = {
+    float: "a number such as 0.25",
+    str: "text in quotes",
+    bool: "true or false",
+    list: "a list of [[tables]]",
+}
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,7 @@ class Config:
     repeats: int = 50
     seed: int = 0
     filter_classes: str = "largest"
+    gain_over: str | None = None  # the contender whose gain over a random tree counts as 1
 
 
 def load_config(name_or_file: str) -> Config:
@@ -102,8 +110,20 @@ def load_config(name_or_file: str) -> Config:
     _check(top, _TOP_KEYS, str(path))
     datasets = [_dataset(*entry, path.parent) for entry in _tables(top, "datasets", path)]
     contenders = [_contender(*entry) for entry in _tables(top, "algorithms", path)]
+    if "gain_over" in top:
+        _check_yardstick(top["gain_over"], contenders, path)
     settings = {key: value for key, value in top.items() if _TOP_KEYS[key] is not list}
     return Config(path.stem, datasets, contenders, **settings)
+
+
+def _check_yardstick(name: str, contenders: list[Contender], path: Path) -> None:
+    trees = [one.name for one in contenders if one.method.algorithm not in ("kmeans", "random")]
+    if name not in trees:
+        raise InputError(f"{path}: gain_over must be one of {', '.join(trees)}, not {name!r}")
+    if len({one.method.metric for one in contenders}) > 1:
+        raise InputError(
+            f"{path}: gain_over compares objectives, so give all algorithms one metric"
+        )
 
 
 def _find(name_or_file: str) -> Path:
@@ -176,6 +196,8 @@ def _contender(table: dict[str, Any], place: str) -> Contender:
     metric = metric_named(table["metric"]) if "metric" in table else usual_metric(algorithm)
     if metric.takes != "numbers":  # all algorithms get the same columns
         raise InputError(f"{place}: mac bench has no metric {table['metric']}: use mac run")
+    if "balance" in table and algorithm not in names.MACS:
+        raise InputError(f"{place}: balance is for max-mac and min-mac")
     try:
         settings = {key: table[key] for key in _METHOD_KEYS if key in table}
         method = Method(algorithm, metric, **settings)

@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mac_cli.experiments import paper
+from mac_cli.experiments.gain_plot import plot_gains
 from mac_cli.experiments.results import KINDS, Result, load_results
 from mac_cli.output.figures import COLORS, new_figure, save_figure
 
@@ -33,6 +34,7 @@ def plot_results(folder: Path) -> list[Path]:
     return [
         *_draw(results, {name: styles[name] for name in main}, folder, FIGURES[0]),
         *_draw(results, styles, folder, FIGURES[1]),
+        *plot_gains(results, folder),
     ]
 
 

@@ -50,6 +50,10 @@ def has_columns(path: Path, columns: Sequence[str]) -> bool:
         return False
 
 
+def holds_metric(path: Path, metric: str) -> bool:
+    return any(row["metric"].strip() == metric for row in _opened(path))
+
+
 def load_results(folder: Path) -> list[Result]:
     results = [result for path in tables_in(folder) for result in _read(path)]
     if not results:

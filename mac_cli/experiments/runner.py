@@ -3,6 +3,7 @@
 import warnings
 import zlib
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import joblib
@@ -67,13 +68,20 @@ def _trial(
         points = points.take(filtered_rows(points.classes, config.filter_classes, rng))
     seed = int(rng.integers(2**32))
     quietly = warnings.catch_warnings(action="ignore", category=Notice)
+    due = [one for one in config.contenders if repeat == 0 or _varies(one, data)]
+    yardsticks = [one for one in config.contenders if due and one.name == config.gain_over]
     with on_one_core(), quietly:
-        return {
-            (contender, metric): score
-            for contender in config.contenders
-            if repeat == 0 or _varies(contender, data)
-            for metric, score in _scores(contender, points, seed).items()
-        }
+        scores = {one: _scores(one, points, seed) for one in dict.fromkeys(due + yardsticks)}
+    for yardstick in yardsticks:
+        _add_gains(scores.values(), scores[yardstick])
+    return {(one, metric): score for one in due for metric, score in scores[one].items()}
+
+
+def _add_gains(scores: Iterable[dict[str, float]], yardstick: dict[str, float]) -> None:
+    unit = yardstick.get("objective_over_random", 1) - 1
+    for found in scores:
+        if unit > 0 and "objective_over_random" in found:
+            found["gain"] = (found["objective_over_random"] - 1) / unit
 
 
 def _scores(contender: Contender, points: Points, seed: int) -> dict[str, float]:

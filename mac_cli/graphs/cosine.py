@@ -63,6 +63,9 @@ class CosineGraph:
         lowest, highest = self.centroids.means.extremes()
         return bool(np.any((lowest < 0) & (highest > 0)))
 
+    def attractions(self) -> None:
+        return None
+
     def embedded(self) -> Embedded:
         return Embedded(self.centroids.means, self.cost_limit, 1.0)
 

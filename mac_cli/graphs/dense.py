@@ -1,6 +1,7 @@
 """A graph whose weights are stored as a symmetric matrix."""
 
 import numpy as np
+from scipy import sparse
 
 from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.scaling import CostScale
@@ -9,6 +10,8 @@ from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.compiled import kernel
 from mac_cli.vectors.protocol import Screen
 from mac_cli.vectors.sets import Contraction, Runs
+
+_MOST_LISTED = 0.4  # of all pairs, in a matrix that is taken for a sparse graph
 
 
 class DenseGraph:
@@ -23,8 +26,8 @@ class DenseGraph:
         self.is_similarity = is_similarity
         off_diagonal = self._matrix.ravel()[1:].reshape(self.size - 1, self.size + 1)[:, :-1]
         weights = off_diagonal if self.size > 1 else np.zeros(1)
-        self._lowest = float(weights.min())
-        self._scale = CostScale.spanning(self._lowest, float(weights.max()), is_similarity)
+        self._lowest, self._highest = float(weights.min()), float(weights.max())
+        self._scale = CostScale.spanning(self._lowest, self._highest, is_similarity)
         self.cost_limit = self._scale.limit
         self.weight_per_cost = 1 / abs(self._scale.factor)
 
@@ -48,6 +51,16 @@ class DenseGraph:
 
     def may_be_negative(self) -> bool:
         return self._lowest < 0
+
+    def attractions(self) -> sparse.csr_array | None:
+        """For an adjacency matrix, in which most pairs have the worst weight."""
+        worst = self._lowest if self.is_similarity else self._highest
+        listed = self._matrix != worst
+        np.fill_diagonal(listed, False)
+        if np.count_nonzero(listed) > _MOST_LISTED * self.size * (self.size - 1):
+            return None
+        savings = worst * self._scale.factor - self._matrix[listed] * self._scale.factor
+        return sparse.csr_array((savings, np.nonzero(listed)), shape=listed.shape)
 
     def embedded(self) -> None:
         return None

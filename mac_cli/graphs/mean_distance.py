@@ -93,6 +93,9 @@ class MeanDistanceGraph:
     def may_be_negative(self) -> bool:
         return False
 
+    def attractions(self) -> None:
+        return None
+
     def embedded(self) -> Embedded | None:
         if not self.points.is_euclidean:
             return None

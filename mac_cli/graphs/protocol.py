@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol, runtime_checkable
 
+from scipy import sparse
+
 from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.vectors.protocol import Screen, Vectors
 from mac_cli.vectors.sets import Contraction, Runs
@@ -80,6 +82,9 @@ class Graph(Protocol):
 
     def embedded(self) -> Embedded | None:
         """Of a graph that has not been contracted."""
+
+    def attractions(self) -> sparse.csr_array | None:
+        """If most pairs share one weight: by how much each other pair costs less. Symmetric."""
 
     def contract(self, contraction: Contraction) -> "Graph":
         """The graph of the merged vertices, whose weights are means of the old ones."""

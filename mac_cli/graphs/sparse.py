@@ -84,6 +84,12 @@ class SparseGraph:
     def may_be_negative(self) -> bool:
         return self._lowest < 0
 
+    def attractions(self) -> sparse.csr_array:
+        numbers, factor = self._edge_numbers, self._scale.factor
+        savings = self._absent * factor - self._weights * factor
+        arrays = savings[numbers.data - 1], numbers.indices, numbers.indptr
+        return sparse.csr_array(arrays, shape=numbers.shape)
+
     def embedded(self) -> None:
         return None
 

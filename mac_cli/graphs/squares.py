@@ -52,6 +52,9 @@ class SquaresGraph:
     def may_be_negative(self) -> bool:
         return False
 
+    def attractions(self) -> None:
+        return None
+
     def embedded(self) -> Embedded:
         return Embedded(self.centroids.means, self.cost_limit, math.sqrt(self.weight_per_cost))
 

@@ -14,7 +14,7 @@ from mac_cli.vectors.sets import Contraction, Runs
 Block: TypeAlias = Callable[[Ints, Ints], Floats]
 
 _ROWS, _COLUMNS = 256, 512
-_FEW_PAIRS = 2000  # a run with no more is not worth a tile of its own
+_FEW_PAIRS = 4000  # a run with no more is not worth a tile of its own
 
 
 def mean_matrix(block: Block, contraction: Contraction) -> Floats:
@@ -80,15 +80,17 @@ def sums_by_tiles(graph: Graph, runs: Runs, factors: Floats) -> Floats:
 
     def add_strip(entries: slice) -> None:
         run = runs.run[entries.start]
-        for part in spans(first[run], first[run + 1], _COLUMNS):
+        for part in spans(first[run], first[run + 1], _ROWS):
             others = counted[part]
-            tile = graph.block(runs.vertex[entries], runs.vertex[others])
+            tile = graph.block(runs.vertex[others], runs.vertex[entries])
             own = np.flatnonzero((others >= entries.start) & (others < entries.stop))
-            tile[others[own] - entries.start, own] = 0
-            sums[entries] += tile @ factors[others]
+            tile[own, others[own] - entries.start] = 0
+            sums[entries] += factors[others] @ tile
 
-    large = zip(runs.start[:-1][is_large], runs.start[1:][is_large], strict=True)
-    thread_each(add_strip, [strip for run in large for strip in spans(*run, _ROWS)])
+    # A run with few counted entries takes wider strips, so that each tile is worth its call.
+    widths = _COLUMNS * np.clip(_ROWS // np.diff(first)[is_large], 1, 4)
+    large = zip(runs.start[:-1][is_large], runs.start[1:][is_large], widths, strict=True)
+    thread_each(add_strip, [strip for run in large for strip in spans(*run)])
 
     small = np.flatnonzero(~is_large[runs.run])
     for part in spans(0, len(small), 2**14):

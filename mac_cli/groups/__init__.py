@@ -1,6 +1,7 @@
 """Groups whose sizes differ by at most one.
 
-equal      MAC's level of k clusters, evened out, and then improved by one of the two below
+equal      a start, from MAC's level of k clusters or from `sparse`, and then `points` or `graph`
+sparse     for sparse graphs: whole `components`, and multilevel cuts
 points     for dense points: lowers the within-group sum of squares, with `cycles` and `swaps`
-graph      for graphs and sparse points: exchanges vertices between neighbouring groups
+graph      for graphs and sparse points: cuts each two neighbouring groups afresh
 """

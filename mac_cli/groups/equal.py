@@ -1,4 +1,4 @@
-"""From MAC's level of k clusters to k groups of equal size."""
+"""k groups of equal size: which start and which improvement suit a graph."""
 
 import numpy as np
 
@@ -8,12 +8,16 @@ from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.graph import improve_on_graph
 from mac_cli.groups.points import best_groups, centres_of
+from mac_cli.groups.sparse import sparse_groups, weight_cut
 from mac_cli.matching.result import Matcher
 from mac_cli.support.arrays import Ints, concatenated_ranges
 from mac_cli.support.progress import Progress, part, silent
 from mac_cli.tree.cuts import cut, numbered_in_order
 from mac_cli.vectors.dense import DenseVectors
 from mac_cli.vectors.sets import Runs
+
+_ROUNDS, _SPARSE_ROUNDS = 12, 2  # of exchanges; after multilevel cuts, more gain almost nothing
+_MATCHED_UP_TO = 16  # vertices in a group of a sparse graph; larger ones are better cut than grown
 
 
 def equal_groups(
@@ -27,16 +31,28 @@ def equal_groups(
     """Optimise the weight within groups. `by_size`, on squares, that is the sum of squares."""
     if k == 1:
         return np.zeros(graph.size, np.int64)
-    tree = mac_tree(graph, for_k(k), match, progress=part(progress, 0, 0.5))
-    level = cut(tree, k)
     if 2 * k >= graph.size:  # one matching, which is the optimum
-        return level
-    labels, rest = _evened(graph, level, tree.splits.order), part(progress, 0.5, 1)
-    rng = np.random.default_rng(seed)
+        return cut(mac_tree(graph, for_k(k), match, progress=progress), k)
+    rng, first, rest = np.random.default_rng(seed), part(progress, 0, 0.5), part(progress, 0.5, 1)
+
+    def by_matchings() -> tuple[Ints, Ints]:
+        tree = mac_tree(graph, for_k(k), match, progress=first)
+        return (level := cut(tree, k)), _evened(graph, level, tree.splits.order)
+
+    if (attractions := graph.attractions()) is not None:
+        found = sparse_groups(attractions, k, rng, first)
+        if graph.size <= _MATCHED_UP_TO * k:
+            found.append(by_matchings()[1])
+        if k > 2:
+            found = [
+                improve_on_graph(graph, one, by_size, _SPARSE_ROUNDS, rng, rest) for one in found
+            ]
+        return numbered_in_order(min(found, key=lambda labels: weight_cut(attractions, labels)))
+    level, labels = by_matchings()
     if isinstance(graph, SquaresGraph) and isinstance(graph.centroids.means, DenseVectors):
         points = graph.centroids.means.values
         return numbered_in_order(best_groups(points, labels, centres_of(points, level), rng, rest))
-    return numbered_in_order(improve_on_graph(graph, labels, by_size, rng, rest))
+    return numbered_in_order(improve_on_graph(graph, labels, by_size, _ROUNDS, rng, rest))
 
 
 def _evened(graph: Graph, labels: Ints, leaf_order: Ints) -> Ints:

@@ -2,44 +2,45 @@
 
 import numpy as np
 
-from mac_cli.cutting.exchange import Bisections
+from mac_cli.cutting.cutter import cutter_for
+from mac_cli.cutting.goal import Goal, alike, over_size
 from mac_cli.graphs.nearest import neighbor_pairs
 from mac_cli.graphs.protocol import Graph
-from mac_cli.support.arrays import Ints, concatenated_ranges
+from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress
 from mac_cli.vectors.sets import Contraction, Runs
 
 _NEIGHBORS = 8  # of each group
-_MOST_ROUNDS = 12
 _MOST_BATCHES = 3 * _NEIGHBORS  # in a round; a hub would need one for every other group
 
 
 def improve_on_graph(
-    graph: Graph, labels: Ints, by_size: bool, rng: np.random.Generator, progress: Progress
+    graph: Graph,
+    labels: Ints,
+    by_size: bool,
+    rounds: int,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> Ints:
     """Optimise the weight within groups; `by_size` divides each group's by its size."""
-    labels, sizes = labels.copy(), np.bincount(labels)
-    stakes, changed = 1 / sizes if by_size else np.ones(len(sizes)), np.ones(len(sizes), np.bool_)
-    for done in range(_MOST_ROUNDS):
+    labels, cutter, count = labels.copy(), cutter_for(graph), int(labels.max()) + 1
+    changed = np.ones(count, np.bool_)
+    for done in range(rounds):
         between = graph.contract(Contraction.weighing(labels, np.ones(graph.size)))
-        pairs = neighbor_pairs(between, min(_NEIGHBORS, len(sizes) - 1))
+        pairs = neighbor_pairs(between, min(_NEIGHBORS, count - 1))
         pairs = rng.permutation(pairs[changed[pairs].any(axis=1)])
         changed[:] = False
         for _ in range(_MOST_BATCHES):
             if len(pairs) == 0:
                 break
-            progress(done / _MOST_ROUNDS)
+            progress(done / rounds)
             now, pairs = _disjoint(pairs)
-            stop = np.cumsum(sizes)[now.ravel()]
-            rows = np.argsort(labels, kind="stable")[
-                concatenated_ranges(stop - sizes[now.ravel()], stop)
-            ]
-            runs = Runs.of(rows, sizes[now].sum(axis=1))
-            left, right = now[runs.run].T
-            sides = Bisections.of(graph, runs, stakes[now]).best_of(labels[rows] == left, 1, rng)
-            improved = np.where(sides, left, right)
-            changed[improved[improved != labels[rows]]] = True
-            labels[rows] = improved
+            runs, sizes = Runs.of_groups(labels, now), np.bincount(labels)[now]
+            goal = Goal(sizes.min(axis=1), sizes.max(axis=1), over_size if by_size else alike)
+            (left, right), before = now[runs.run].T, labels[runs.vertex]
+            after = np.where(cutter.cut(runs, goal, before == left, 1, rng), left, right)
+            changed[now[runs.run[after != before]]] = True
+            labels[runs.vertex] = after
         if not changed.any():
             break
     return labels

@@ -129,7 +129,7 @@ def _for_python(message: str) -> str:
     message = re.sub(r"(: give|, and) --missing.*", "", message)
     message = message.replace("give --standardize", "standardize them, as StandardScaler does")
     message = message.replace("give --columns", "give only the columns")
-    message = re.sub(r"--(engine|weights|metric) (\w+)", r'\1="\2"', message)
+    message = re.sub(r"--(engine|weights|metric|schedule) (\w[\w-]*)", r'\1="\2"', message)
     return re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge"))
 
 
@@ -167,10 +167,13 @@ def mac_method(
     engine: str,
     epsilon: float,
     random_state: Any,
+    balance: float | None = None,
 ) -> Method:
     check_choice("schedule", schedule, names.SCHEDULES)
     check_choice("linkage", linkage, names.MAC_LINKAGES)
     check_engine(engine, epsilon)
+    if balance is not None and not isinstance(balance, numbers.Real):
+        raise InputError(f"balance must be a number, such as 1 / 4, not {balance!r}")
     return Method(
         mac_for(metric.is_similarity),
         metric,
@@ -180,4 +183,5 @@ def mac_method(
         epsilon=epsilon,
         refine=bool(refine),
         seed=seed_of(random_state),
+        balance=None if balance is None else float(balance),
     )

@@ -23,6 +23,7 @@ class Method:
     refine: bool = False
     kmeans_start: str = "k-means++"
     seed: int = 0
+    balance: float | None = None  # the least share of its rows that a side of a split keeps
 
     def __post_init__(self) -> None:
         if self.is_mac and self.algorithm != mac_for(self.is_similarity):
@@ -35,6 +36,16 @@ class Method:
             raise InputError(
                 f"{self.algorithm} has no --linkage {self.linkage}: it takes {allowed}"
             )
+        if self.balance is not None and not 0 < self.balance <= 1 / 3:
+            raise InputError(
+                f"--balance must be above 0 and at most 1/3, not {self.balance}: "
+                "three rows cannot be split more evenly"
+            )
+        if self.balance is not None and self.schedule != "power-of-two":
+            raise InputError(
+                "--balance starts from the power-of-two tree, so it takes no "
+                f"--schedule {self.schedule}"
+            )
 
     @property
     def is_similarity(self) -> bool:
@@ -46,7 +57,11 @@ class Method:
 
     @property
     def is_random(self) -> bool:
-        return self.algorithm in ("random", "kmeans") or (self.is_mac and self.refine)
+        return self.algorithm in ("random", "kmeans") or self.moves_rows
+
+    @property
+    def moves_rows(self) -> bool:
+        return self.is_mac and (self.refine or self.balance is not None)
 
     @property
     def chosen_linkage(self) -> str:
@@ -128,8 +143,8 @@ def choose_methods(
         geometry = (stated or L2).geometry
         unfit |= set() if geometry and geometry.is_euclidean else {"kmeans"}
         chosen = [name for name in names.ALGORITHMS if name not in unfit]
-    if (shared.refine or shared.epsilon) and not set(chosen) & set(names.MACS):
-        raise InputError("--refine and --epsilon are for max-mac and min-mac")
+    if (shared.moves_rows or shared.epsilon) and not set(chosen) & set(names.MACS):
+        raise InputError("--refine, --balance and --epsilon are for max-mac and min-mac")
     takers = [name for name in chosen if linkage in linkages_of(name)] or chosen
     return [
         replace(

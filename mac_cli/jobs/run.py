@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mac_cli.clustering.affinity import affinity_tree
+from mac_cli.clustering.balance import rebalanced
 from mac_cli.clustering.baselines import kmeans_labels, random_tree, scipy_tree
 from mac_cli.clustering.guarantees import has_guarantee
 from mac_cli.clustering.matching_affinity import mac_tree
-from mac_cli.clustering.refine import check_refinable, refined
+from mac_cli.clustering.refine import refined
+from mac_cli.clustering.regrow import check_regrowable
 from mac_cli.clustering.schedules import schedule_named
 from mac_cli.errors import InputError
 from mac_cli.graphs.protocol import Graph
@@ -61,16 +63,19 @@ def _by_mac(data: Data, method: Method, k: int, progress: Progress) -> Clusterin
     started = time.perf_counter()
     engine = Engine(method.engine, method.epsilon, method.seed).chosen_for(data)
     graph = engine.graph(data, method.metric)
-    if method.refine:
-        check_refinable(graph)
-    schedule, share = schedule_named(method.schedule, k), 0.3 if method.refine else 1
+    if method.moves_rows:
+        check_regrowable(graph, "--balance" if method.balance else "--refine")
+    schedule, share = schedule_named(method.schedule, k), 0.3 if method.moves_rows else 1
     tree = mac_tree(graph, schedule, engine.match, method.chosen_linkage, part(progress, 0, share))
     if unproved := sum(level.loss is None for level in tree.levels):
         engine.note_unproved(f"{unproved} of the {len(tree.levels)} levels", method.engine)
-    # Refining only raises the objective, so what is proved here holds after it too.
+    # Moving rows only raises the objective, so what is proved here holds after it too.
     is_proved = has_guarantee(method.schedule, graph, tree)
     if method.refine:
-        tree = refined(graph, tree, method.chosen_linkage, method.seed, part(progress, share, 1))
+        refining, share = part(progress, share, 0.65 if method.balance else 1), 0.65
+        tree = refined(graph, tree, method.chosen_linkage, method.seed, refining)
+    if method.balance:
+        tree = rebalanced(graph, tree, method.balance, method.seed, part(progress, share, 1))
     labels, seconds = cut(tree, k), time.perf_counter() - started
     return Clustering(data, method, engine, graph, tree, labels, seconds, is_proved)
 

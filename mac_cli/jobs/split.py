@@ -34,6 +34,7 @@ class Groups:
     objective: str
     score: float
     random_score: float  # the mean over all groups of these sizes
+    weight_cut: float | None = None  # between groups, in a graph that was read
 
 
 def group_count(size: int, k: int | None, max_size: int | None) -> int:
@@ -89,8 +90,7 @@ def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:
 
 def _distances_over_size(graph: Graph, labels: Ints) -> list[float]:
     """Of these groups and of random ones, for which many rows give only a sample."""
-    size, sizes = len(labels), np.bincount(labels)
-    groups = Runs.of(np.argsort(labels, kind="stable"), sizes)
+    size, sizes, groups = len(labels), np.bincount(labels), Runs.of_groups(labels)
     some = np.random.default_rng(0).permutation(size)[:SAMPLED_ABOVE]
     total = graph.sums_within(Runs.of(some, np.array([len(some)])), np.ones(len(some))).sum()
     mean = total / max(len(some) * (len(some) - 1), 1)
@@ -99,9 +99,10 @@ def _distances_over_size(graph: Graph, labels: Ints) -> list[float]:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _weights_within(graph: Graph, labels: Ints) -> tuple[float, float]:
-    size, sizes = len(labels), np.bincount(labels)
-    groups = Runs.of(np.argsort(labels, kind="stable"), sizes)
+def _weights_within(graph: Graph, labels: Ints) -> tuple[float, float, float]:
+    """Within these groups, within random ones, and between these."""
+    size, sizes, groups = len(labels), np.bincount(labels), Runs.of_groups(labels)
     whole = Runs.of(groups.vertex, np.array([size]))
-    within, total = (graph.sums_within(runs, np.full(size, 0.5)).sum() for runs in (groups, whole))
-    return float(within), float(total * (sizes @ (sizes - 1) / max(size * (size - 1), 1)))
+    within, total = (graph.sums_within(runs, np.full(size, 0.5)) for runs in (groups, whole))
+    share = sizes @ (sizes - 1) / max(size * (size - 1), 1)
+    return float(within.sum()), float(total.sum() * share), float((total - within).sum())

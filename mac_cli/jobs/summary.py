@@ -26,6 +26,7 @@ def summarize(result: Clustering) -> Summary:
         "linkage": method.chosen_linkage or None,
         **between_clusters(result.graph),
         "refined": method.refine and method.is_mac,
+        "balance": method.balance if method.is_mac else None,
         "seed": method.seed,
         **flat_scores(result.labels, result.data.classes),
         "seconds": result.seconds,
@@ -49,6 +50,7 @@ def summarize_groups(groups: Groups) -> Summary:
             "score": groups.score,
             "random_groups": groups.random_score,
         },
+        "weight_cut": groups.weight_cut,
     }
 
 

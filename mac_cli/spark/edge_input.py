@@ -8,6 +8,7 @@ from mac_cli.errors import InputError, notify
 from mac_cli.metrics.build import absent_weight, is_noise_below_zero, refuse_negative_distance
 from mac_cli.reading.decimals import decimal_marks, under_mark
 from mac_cli.reading.edges import directed, edge_list, number_vertices, weights_of
+from mac_cli.reading.matrix import typical_size
 from mac_cli.reading.model import EdgeList, ReadOptions, Rows
 from mac_cli.reading.roles import Roles
 from mac_cli.spark.edges import Census, Edges, ShardedGraph, task_count
@@ -79,11 +80,16 @@ def sharded_graph(job: Job, given: NamedEdges, is_similarity: bool) -> ShardedGr
     pieces = job.stored(job.shuffle(dealt, tasks, each_once))
     census = Census.of(job, pieces)
     lowest, highest = census.span or (0.0, 0.0)
-    if not is_similarity and lowest < 0 and is_noise_below_zero(lowest, highest):
+    if not is_similarity and lowest < 0 and is_noise_below_zero(lowest, _typical(job, pieces)):
         pieces = pieces.map(lambda edges: edges._replace(weights=np.maximum(edges.weights, 0)))
         census = census._replace(span=(0.0, max(highest, 0)))
     absent = _absent(vertices, census, is_similarity)
     return ShardedGraph(job, pieces, census, vertices.size, is_similarity, absent, vertices.size)
+
+
+def _typical(job: Job, pieces: Any) -> float:
+    some = pieces.map(lambda edges: edges.weights[:: 1 + len(edges.weights) // 4096])
+    return typical_size(np.concatenate(job.collect(some)))
 
 
 def _absent(vertices: EdgeList, census: Census, is_similarity: bool) -> float:

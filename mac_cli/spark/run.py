@@ -90,6 +90,7 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
             "linkage": method.chosen_linkage,
             **between_clusters(start.graph),
             "refined": False,
+            "balance": None,
             "seed": method.seed,
             **results.flat_scores(labels, size),
             **_tree_scores(tree, start),
@@ -107,8 +108,8 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
 def _read(job: Job, table: SparkTable, request: Request) -> _Start:
     options, sample = table.options, table.sample
     refuse_empty(sample.name, (sample.size, sample.width))
-    if options.kind == "matrix" or options.missing != "error" or request.method.refine:
-        raise InputError("--engine spark has no --kind matrix, --missing or --refine")
+    if options.kind == "matrix" or options.missing != "error" or request.method.moves_rows:
+        raise InputError("--engine spark has no --kind matrix, --missing, --refine or --balance")
     geometry = metric_named(request.metric or "l2").geometry
     if geometry and not geometry.is_euclidean:
         raise InputError(f"--engine spark has no --metric {request.metric}: use --engine blocks")

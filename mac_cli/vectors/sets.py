@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mac_cli.support.arrays import Array, Floats, Ints, sums_by
+from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges, sums_by
 
 
 class Contraction(NamedTuple):
@@ -38,9 +38,24 @@ class Runs(NamedTuple):
         run = np.repeat(np.arange(len(sizes)), sizes)
         return cls(vertex, run, np.concatenate([[0], np.cumsum(sizes)]))
 
+    @classmethod
+    def of_groups(cls, labels: Ints, chosen: Ints | None = None) -> "Runs":
+        """A run for each group, or for each row of groups in `chosen`."""
+        sizes, by_group = np.bincount(labels), np.argsort(labels, kind="stable")
+        if chosen is None:
+            return cls.of(by_group, sizes)
+        stop = np.cumsum(sizes)[chosen.ravel()]
+        places = concatenated_ranges(stop - sizes[chosen.ravel()], stop)
+        return cls.of(by_group[places], sizes[chosen].sum(axis=1))
+
     @property
     def sizes(self) -> Ints:
         return np.diff(self.start)
+
+    @property
+    def places(self) -> Ints:
+        """Of each entry within its run."""
+        return np.arange(len(self.run)) - self.start[self.run]
 
     def total(self, values: Array) -> Floats:
         return sums_by(self.run, values, len(self.start) - 1)

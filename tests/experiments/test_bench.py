@@ -91,6 +91,29 @@ def test_the_papers_values_are_no_input(mac, small, monkeypatch):
     assert values() == [(value, None) for value, _ in before] != before
 
 
+def test_gains_are_shares_of_the_yardsticks(mac):
+    tables = [
+        ("datasets", "iris", ""),
+        ("algorithms", "average", ""),
+        ("algorithms", "min-mac", ""),
+    ]
+    tables.append(("algorithms", "dial", 'algorithm = "min-mac"\nbalance = 0.25'))
+    text = 'repeats = 2\ngain_over = "average"\n'
+    text += "".join(f'[[{kind}]]\nname = "{name}"\n{rest}\n' for kind, name, rest in tables)
+    Path("own.toml").write_text(text)
+    mac("bench", "--config", "own.toml", "--jobs", 1)
+    gains = {r.algorithm: r for r in load_results(Path("results/own")) if r.metric == "gain"}
+    ours, peer = (mac.json("run", "-a", name)["objective"] for name in ("min-mac", "average"))
+    share = (ours["score"] - ours["random_tree"]) / (peer["score"] - peer["random_tree"])
+    assert gains["min-mac"].value == pytest.approx(share, abs=1e-6)
+    assert gains["average"].value == 1
+    assert (gains["dial"].value > share, gains["dial"].repeats) == (True, 2)
+    assert Path("results/own/gain-and-balance.png").is_file()
+
+    Path("own.toml").write_text(text.replace('name = "min-mac"', 'name = "max-mac"'))
+    assert "one metric" in mac.error("bench", "--config", "own.toml")
+
+
 def test_an_unreachable_set_keeps_its_results(mac, small):
     Path("small.toml").write_text(SMALL + '[[datasets]]\nname = "glass"')
     Path("out").mkdir()
