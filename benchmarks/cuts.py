@@ -105,6 +105,8 @@ def graph_trees() -> None:
             Method(metric=metric, **how) for how in ({}, {"refine": True}, {"balance": 0.25})
         ]
         cells = []
+        for method in methods:
+            cluster(data_of(inputs.mesh(30), "precomputed", "similarity", None).data, method, 1)
         for method in [*methods, Method("affinity", metric, linkage="average")]:
             result = cluster(data, method, 1)
             cost = score_tree(result.graph, result.tree).cost

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -228,6 +229,13 @@ def test_a_metric_without_centres_is_refused(spark):
             mac_cli.spark.cluster(spark.createDataFrame([(1.0, 2.0)]), "out", metric=metric)
 
 
+def test_a_huge_penalty_does_not_hide_a_negative_distance(spark):
+    weights = [-0.5, 1.0, 2.0, 3.0, 4.0, 1e15]
+    edges = [(*pair, weight) for pair, weight in zip(combinations("abcd", 2), weights, strict=True)]
+    with pytest.raises(InputError, match="negative distance"):
+        mac_cli.spark.cluster(spark.createDataFrame(edges, ["source", "target", "distance"]), "out")
+
+
 def test_one_place_of_a_vector_can_be_dropped(spark):
     frame = spark.createDataFrame([([1.0, 2.0, 3.0], 4.0)], "v array<double>, x double")
     table = table_of_frame(frame, "t", ReadOptions(drop=["v_1"]))
@@ -264,6 +272,10 @@ def test_vectors_standardized_with_a_null_label(spark, mac):
     again = mac.json("cut", "out", "-k", 2)
     expected = pytest.approx(rand_score(classes[:63], again["labels"][:63]))
     assert (summary["k"], summary["rand"], again["rand"]) == (2, expected, expected)
+
+
+def test_balance_is_refused(edge_run, mac):
+    assert "--balance" in mac.error("run", "--engine=spark", "--balance=1/4", "--out", "out")
 
 
 def test_neither_the_input_nor_a_users_file_is_lost(spark, edge_run, folder, mac):
