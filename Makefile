@@ -39,6 +39,7 @@ speed: $(VENV)/.has-bench
 quality: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.quality
 	$(BIN)/python -m benchmarks.cuts
+	$(BIN)/python -m benchmarks.groups
 
 scale: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.scale

@@ -9,10 +9,15 @@ from typing import TYPE_CHECKING
 from mac_cli.errors import InputError, MacError, Notice
 
 if TYPE_CHECKING:
-    from mac_cli.estimators import EqualSizeClustering, MatchingAffinityClustering
+    from mac_cli.estimators import (
+        BoundedSizeClustering,
+        EqualSizeClustering,
+        MatchingAffinityClustering,
+    )
     from mac_cli.functions import linkage, match
 
 __all__ = [
+    "BoundedSizeClustering",
     "EqualSizeClustering",
     "InputError",
     "MacError",

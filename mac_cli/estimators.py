@@ -1,27 +1,27 @@
 """The scikit-learn estimators."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mac_cli.errors import InputError, silenced
-from mac_cli.jobs import arguments, frames
+from mac_cli.groups.plan import Wanted
+from mac_cli.jobs import arguments, frames, per_row, prediction
 from mac_cli.jobs.engines import Engine
 from mac_cli.jobs.run import cluster
-from mac_cli.jobs.split import group_count, split_equally
+from mac_cli.jobs.split import split
 from mac_cli.metrics.build import prepared
 from mac_cli.metrics.metric import Fitted, Metric
 from mac_cli.reading.model import Account, Data, Points
 from mac_cli.support.arrays import Floats, Ints
-from mac_cli.support.parallel import spans
-from mac_cli.vectors.features import scaled_rows, unit_rows, without_empty_columns
-from mac_cli.vectors.sets import Contraction
+from mac_cli.vectors.features import unit_rows
+
+_USUAL_COUNT = 8
 
 
 class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -35,33 +35,37 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     _fitted: Fitted = MappingProxyType({})
     _choice: frames.Choice | None = None
     _rows: Any = None  # the prepared ones, where a centre cannot stand for them
+    _aside: Sequence[str] = ()  # the columns that were no features
 
-    def predict(self, X: Any) -> Ints:
-        """The nearest cluster of each new row. Sizes are balanced only among the fitted rows.
+    def predict(self, X: Any, balanced: bool = False) -> Ints:
+        """The nearest cluster of each new row.
 
         With ``metric="precomputed"``, X holds each new row's weights to the fitted rows, and the
         cluster with the best mean weight wins. So it does with "manhattan" and "gower".
+
+        With `balanced`, the clusters get new rows in the proportions of their fitted rows, rounded
+        by largest remainder, at the least total cost. Where the nearest centre wins, the cost is
+        the squared distance to it.
         """
         check_is_fitted(self)
-        if self.metric == "precomputed":
-            means = self._mean_weights(self._validated(X, reset=False))
-            return np.asarray((means if self.weights == "distance" else -means).argmin(axis=1))
-        metric = arguments.metric_of(self.metric, self.weights)
         with arguments.called_from_python(self.n_jobs):
-            rows = prepared(self._new_points(X, metric), metric, self._fitted).rows
+            costs = self._new_costs(per_row.without_columns(X, self._aside))
+            return costs.in_proportions_of(self.labels_) if balanced else costs.cheapest()
+
+    def _new_costs(self, X: Any) -> prediction.NewCosts:
+        metric = arguments.metric_of(self.metric, self.weights)
+        if metric.geometry is None:
+            weights = self._validated(X, reset=False)
+            return prediction.by_mean_weight(weights, self.labels_, self.weights, self.non_edge)
+        rows = prepared(self._new_points(X, metric), metric, self._fitted).rows
         if self._rows is not None:
-            return self._nearest_rows(rows, metric)
+            return prediction.mean_distances(metric.geometry, self._rows, self.labels_, rows)
         if not metric.is_similarity:
-            centres = _as_points(self.cluster_centers_)
-            return _nearest_centre(prepared(centres, metric, self._fitted).rows, rows)
-        units = unit_rows(rows).values
-        if not self._predicts_by_mean_cosine:
-            return _nearest_centre(self.cluster_centers_, units)
-        tiles = (
-            safe_sparse_dot(units[part], self.cluster_centers_.T, dense_output=True)
-            for part in spans(0, units.shape[0], 1024)
-        )
-        return np.concatenate([tile.argmax(axis=1) for tile in tiles])
+            centres = prepared(_as_points(self.cluster_centers_), metric, self._fitted).rows
+            return prediction.squares_to_centres(centres, rows)
+        if self._predicts_by_mean_cosine:
+            return prediction.by_mean_cosine(self.cluster_centers_, unit_rows(rows).values)
+        return prediction.squares_to_centres(self.cluster_centers_, unit_rows(rows).values)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -77,7 +81,7 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def _read(self, X: Any) -> arguments.Given:
         stale = [name for name in vars(self) if name.endswith("_") and name[0] != "_"]
-        for name in {*stale, "_fitted", "_rows", "_choice"} & set(vars(self)):
+        for name in {*stale, "_fitted", "_rows", "_choice", "_aside"} & set(vars(self)):
             delattr(self, name)
         column_names = frames.column_names(X)
         if arguments.is_networkx(X):
@@ -103,34 +107,11 @@ class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             with silenced():  # the same notices came when the graph was made
                 rows, self._fitted = prepared(data, metric)
                 if metric.centres:
-                    self.cluster_centers_ = metric.centres(self._averaging(), data, rows)
+                    self.cluster_centers_ = metric.centres(
+                        prediction.averaging(self.labels_), data, rows
+                    )
             if not metric.geometry.is_euclidean:
                 self._rows = rows.copy()
-
-    def _averaging(self) -> Any:
-        return Contraction.weighing(self.labels_, np.ones(len(self.labels_))).matrix()
-
-    def _nearest_rows(self, rows: Floats, metric: Metric) -> Ints:
-        """The cluster whose fitted rows are nearest on average."""
-        assert metric.geometry is not None
-        graph, averaging = metric.geometry.exact(np.vstack([self._rows, rows])), self._averaging()
-        fitted, new = np.split(np.arange(graph.size), [len(self._rows)])
-        parts = spans(0, len(new), 1 + 2**22 // len(fitted))
-        return np.concatenate(
-            [(averaging @ graph.block(fitted, new[p])).argmin(axis=0) for p in parts]
-        )
-
-    def _mean_weights(self, X: Any) -> Any:
-        if isinstance(X, np.ndarray):
-            return X @ self._averaging().T
-        if self.non_edge is None and self.weights == "distance":
-            raise InputError("sparse distances need non_edge, the distance of the pairs left out")
-        listed = X.copy()
-        listed.data[:] = 1
-        members = self._averaging().sign().T
-        sizes = np.bincount(self.labels_)
-        absent = (sizes - (listed @ members).toarray()) * (self.non_edge or 0)
-        return ((X @ members).toarray() + absent) / sizes
 
 
 class MatchingAffinityClustering(_Clustering):
@@ -206,7 +187,8 @@ class MatchingAffinityClustering(_Clustering):
         with arguments.called_from_python(self.n_jobs):
             data, metric, _ = given = self._read(X)
             method = arguments.mac_method(metric, *settings, self.random_state, self.balance)
-            result = cluster(data, method, _checked_count(data, self.n_clusters, None))
+            _check_count(data, self.n_clusters)
+            result = cluster(data, method, int(self.n_clusters))
         assert result.tree is not None and result.engine is not None
         self.linkage_, self.merge_weights_ = result.tree.linkage, result.tree.weights
         self.children_ = self.linkage_[:, :2].astype(np.int64)
@@ -216,7 +198,21 @@ class MatchingAffinityClustering(_Clustering):
         return self
 
 
-class EqualSizeClustering(_Clustering):
+class _Groups(_Clustering):
+    engine: str
+    random_state: Any
+
+    def _split(self, given: arguments.Given, wanted: Wanted) -> None:
+        arguments.check_engine(self.engine, 0)
+        _check_count(given.data, wanted.k)
+        engine = Engine(self.engine, seed=arguments.seed_of(self.random_state))
+        groups = split(given.data, given.metric, wanted, engine)
+        self.n_clusters_ = int(groups.labels.max()) + 1
+        self.inertia_, self.engine_ = groups.score, groups.engine.name
+        self._keep(given, groups.labels)
+
+
+class EqualSizeClustering(_Groups):
     """Groups whose sizes differ by at most one, with a low within-group sum of squares.
 
     Give `n_clusters`, or `max_size` for the fewest groups of at most that many rows, which then
@@ -262,14 +258,79 @@ class EqualSizeClustering(_Clustering):
         """Split X into equal groups. `y` is ignored."""
         name = "n_clusters" if self.max_size is None else "max_size"
         arguments.check_whole(name, getattr(self, name))
-        arguments.check_engine(self.engine, 0)
-        engine = Engine(self.engine, seed=arguments.seed_of(self.random_state))
+        wanted = Wanted(self.n_clusters if self.max_size is None else None, max_size=self.max_size)
         with arguments.called_from_python(self.n_jobs):
-            data, metric, _ = given = self._read(X)
-            self.n_clusters_ = _checked_count(data, self.n_clusters, self.max_size)
-            groups = split_equally(data, metric, self.n_clusters_, engine)
-        self.inertia_, self.engine_ = groups.score, groups.engine.name
-        self._keep(given, groups.labels)
+            self._split(self._read(X), wanted)
+        return self
+
+
+class BoundedSizeClustering(_Groups):
+    """Groups within limits on their sizes or loads, with a low within-group sum of squares.
+
+    A limit is never broken: if no way to meet them is found, `fit` raises `InputError`. With no
+    limits, no two sizes differ by more than the heaviest row or bound set. The other parameters,
+    and the attributes, are those of `EqualSizeClustering`.
+
+    Parameters
+    ----------
+    n_clusters : int, optional
+        By default as many as `sizes` lists, or the fewest that `max_size` allows, or else 8.
+    min_size, max_size : number, optional
+        Limits on each group's rows, or on its total of `load`. With `max_size` alone, and no
+        `n_clusters`, sizes are within one.
+    sizes : sequence of numbers, optional
+        Cluster i has exactly sizes[i] rows, or at most that total of `load`.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        metric: str = "l2",
+        *,
+        min_size: float | None = None,
+        max_size: float | None = None,
+        sizes: Sequence[float] | None = None,
+        weights: str = "distance",
+        non_edge: float | None = None,
+        engine: str = "auto",
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.min_size = min_size
+        self.max_size = max_size
+        self.sizes = sizes
+        self.weights = weights
+        self.non_edge = non_edge
+        self.engine = engine
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None, *, load: Any = None, together: Any = None) -> Self:
+        """Split X into groups. `y` is ignored.
+
+        `load` is what each row adds to its group's size. Rows with equal values in `together` stay
+        in one group, and None, NaN or "" binds nothing. Each is a value for each row, or the name
+        of a DataFrame's column, which is then no feature.
+        """
+        k, aside = self.n_clusters, per_row.names_among(load, together)
+        if k is not None:
+            arguments.check_whole("n_clusters", k)
+        elif self.max_size is None and self.sizes is None:
+            k = _USUAL_COUNT
+        limits = arguments.size_limits(self.min_size, self.max_size, self.sizes)
+        with arguments.called_from_python(self.n_jobs):
+            given = self._read(per_row.without_columns(X, aside))
+            if load is not None:
+                load = per_row.numbers_in(
+                    per_row.cells_of(X, load, "load", given.data.size), "load"
+                )
+            if together is not None:
+                cells = per_row.cells_of(X, together, "together", given.data.size)
+                together = per_row.codes_in(cells, "together")
+            self._split(given, Wanted(k, *limits, load, together))
+        self._aside = aside
         return self
 
 
@@ -277,18 +338,6 @@ def _as_points(features: Any) -> Points:
     return Points(name="X", ids=range(features.shape[0]), features=features)
 
 
-def _nearest_centre(centres: Any, rows: Any) -> Ints:
-    """From differences, which stay right where scikit-learn's product form loses its digits."""
-    parts = [centres, rows]
-    is_sparse = any(map(sparse.issparse, parts))
-    both = sparse.vstack(list(map(sparse.csr_array, parts))) if is_sparse else np.vstack(parts)
-    vectors = scaled_rows(without_empty_columns(both)).vectors
-    known, new = np.split(np.arange(len(vectors)), [centres.shape[0]])
-    tiles = (vectors.distances(new[part], known, 1.0) for part in spans(0, len(new), 1024))
-    return np.concatenate([tile.argmin(axis=1) for tile in tiles])
-
-
-def _checked_count(data: Data, n_clusters: int | None, max_size: int | None) -> int:
-    if max_size is None and (n_clusters or 0) > data.size:
+def _check_count(data: Data, n_clusters: int | None) -> None:
+    if (n_clusters or 0) > data.size:
         raise InputError(f"n_samples={data.size} is fewer than n_clusters={n_clusters}")
-    return int(group_count(data.size, n_clusters, max_size))

@@ -11,7 +11,14 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from mac_cli import EqualSizeClustering, InputError, MatchingAffinityClustering, linkage, match
+from mac_cli import (
+    BoundedSizeClustering,
+    EqualSizeClustering,
+    InputError,
+    MatchingAffinityClustering,
+    linkage,
+    match,
+)
 from tests import naive
 
 ESTIMATORS = [MatchingAffinityClustering, EqualSizeClustering]
@@ -25,6 +32,7 @@ POINTS = np.random.default_rng(0).random((41, 5))
         estimator(3, metric)
         for estimator, metric in zip(ESTIMATORS, ["gower", "manhattan"], strict=True)
     ]
+    + [BoundedSizeClustering(3, min_size=1, max_size=500)]
 )
 def test_scikit_learns_checks(estimator, check):
     check(estimator)

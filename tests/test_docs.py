@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,11 @@ def examples(language):
         for page in PAGES
         for code in re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
     ]
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(offline):
+    shutil.copytree(ROOT / "examples", "examples")
 
 
 @pytest.mark.parametrize("script", [p for p in examples("sh") if p.values[0].startswith("mac ")])

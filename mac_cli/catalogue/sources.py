@@ -8,8 +8,7 @@ from pathlib import Path
 from mac_cli.catalogue.entries import catalogue, entry_named
 from mac_cli.catalogue.named import named_points
 from mac_cli.errors import InputError
-from mac_cli.reading.arrays import read_array
-from mac_cli.reading.files import note_unused, read_path, refuse_unfit
+from mac_cli.reading.files import data_of, note_unused, read_path, refuse_unfit
 from mac_cli.reading.model import Data, ReadOptions
 from mac_cli.support.locations import is_url
 from mac_cli.support.progress import Progress, silent
@@ -48,5 +47,5 @@ def _read_named(name: str, options: ReadOptions, progress: Progress) -> Data:
         raise InputError(f"{name} is points with labels of its own: omit --label, --id and --kind")
     note_unused(name, "a data set", options)
     points = named_points(entry_named(name), progress)
-    data = read_array(points.features, points.name, replace(options, kind="points"))
+    data = data_of(points.features, points.name, replace(options, kind="points"))
     return replace(data, classes=points.classes)

@@ -38,6 +38,18 @@ class Share(click.ParamType):  # type: ignore[type-arg]
             self.fail(f"{value!r} is no number like 0.25 or 1/4", param, ctx)
 
 
+class Numbers(click.ParamType):  # type: ignore[type-arg]
+    name = "numbers"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> list[float]:
+        try:
+            return [float(part) for part in str(value).split(",")]
+        except ValueError:
+            self.fail(f"{value!r} is no list of numbers like 30,30,40", param, ctx)
+
+
 class LocalPath(click.Path):
     """A place to write to. As a path, s3a://bucket would be a folder called s3a: here."""
 

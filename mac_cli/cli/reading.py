@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mac_cli.cli.console import Console
 
 if TYPE_CHECKING:
-    from mac_cli.reading.model import Data, ReadOptions
+    from mac_cli.reading.model import Aside, Data, ReadOptions
 
 
-def read(source: str, options: ReadOptions, shown: Console) -> Data:
-    """And say what was read."""
+def read(
+    source: str,
+    options: ReadOptions,
+    shown: Console,
+    table: str | None = None,
+    aside: Sequence[Aside] = (),
+) -> Data:
+    """And say what was read. The input is kept if it is to be written to `table`."""
     from mac_cli.catalogue.sources import load
     from mac_cli.reading.account import in_one_line, what_was_read
 
     with shown.bar("reading") as progress:
-        data = load(source, options, progress)
+        data = load(source, replace(options, aside=aside, keeps_table=table is not None), progress)
     shown.notice(in_one_line(data.name, what_was_read(data)))
+    if table is not None:
+        from mac_cli.output.table import check_fits
+
+        check_fits(data, Path(table))
     return data

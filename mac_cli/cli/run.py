@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mac_cli.cli import options
+from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import summary_from_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save, spare_input
-from mac_cli.cli.summaries import describe_each_level, describe_one, describe_several
+from mac_cli.cli.summaries import Summary, describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
 from mac_cli.output.ownership import earlier_run
 from mac_cli.support import names
@@ -24,6 +25,7 @@ from mac_cli.support.locations import is_url
 if TYPE_CHECKING:
     from mac_cli.jobs.method import Method
     from mac_cli.reading.model import Data, ReadOptions
+    from mac_cli.support.arrays import Ints
 
 
 @click.command()
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
 @options.seed
 @options.jobs
 @click.option("--out", metavar="DIR", help="Save the run here.")
+@tables.option("a cluster column for each algorithm")
 @click.option("--levels", "show_levels", is_flag=True, help="Print each level's figures too.")
 @options.as_json
 @options.quiet
@@ -77,6 +80,7 @@ def run(
     jobs: int | None,
     master: str | None,
     out: str | None,
+    table: str | None,
     show_levels: bool,
     as_json: bool,
     quiet: bool,
@@ -93,6 +97,10 @@ def run(
     is_spark = shared["engine"] == "spark"
     if master and not is_spark:
         raise click.UsageError("--master is for --engine spark")
+    if table is not None and is_spark:
+        raise click.UsageError("--engine spark writes no --table: join its labels to your rows")
+    if table is not None:
+        tables.check(table, [source], as_json, out)
     is_several = len(set(algorithms)) > 1 or "all" in algorithms
     if out and not is_spark:
         options.refuse_url(out)
@@ -109,19 +117,23 @@ def run(
                 )
             ]
         else:
-            data = read(source, read_options, shown)
+            data = read(source, read_options, shown, table)
             metric = default_metric(data, metric, algorithms, read_options)
             methods = choose_methods(data, algorithms, metric, Method(**shared), linkage)
             k = _default_k(data, shown) if k is None else k
-            summaries = _run_each(data, methods, k, out, "all" in algorithms, shown)
+            summaries, labels = _run_each(data, methods, k, out, "all" in algorithms, shown)
+            if table is not None:
+                titles = ("cluster" + f"_{s['algorithm']}" * is_several for s in summaries)
+                tables.write(table, data, dict(zip(titles, map(list, labels), strict=True)))
 
     if as_json:
         click.echo(to_json(summaries if is_several else summaries[0]))
         return
-    click.echo(describe_several(summaries) if is_several else describe_one(summaries[0]))
+    parts = [describe_several(summaries) if is_several else describe_one(summaries[0])]
     for summary in summaries:
         if show_levels and summary["levels"]:
-            click.echo(f"\n{summary['algorithm']}\n{describe_each_level(summary)}")
+            parts.append(f"{summary['algorithm']}\n{describe_each_level(summary)}")
+    tables.echo("\n\n".join(parts), table, quiet)
 
 
 def _check_folders(out: Path, algorithms: Sequence[str], is_several: bool, source: str) -> None:
@@ -135,25 +147,26 @@ def _check_folders(out: Path, algorithms: Sequence[str], is_several: bool, sourc
 
 def _run_each(
     data: Data, methods: list[Method], k: int, out: str | None, may_skip: bool, shown: Console
-) -> list[dict[str, Any]]:
+) -> tuple[list[Summary], list[Ints]]:
     from mac_cli.output.run_folder import remove_run
 
-    summaries = []
+    runs = []
     for method in methods:
         folder = Path(out, method.algorithm if len(methods) > 1 else "") if out else None
         try:
-            summaries.append(_run_one(data, method, k, folder, shown))
+            runs.append(_run_one(data, method, k, folder, shown))
         except TooLargeError as error:
             if not may_skip:
                 raise
             shown.notice(f"skipped {method.algorithm}: {error}")
-        if out and len(methods) > 1 and summaries:
-            remove_run(Path(out))
+    if out and len(methods) > 1 and runs:
+        remove_run(Path(out))
+    summaries = [summary for summary, _ in runs]
     written = {summary["algorithm"] for summary in summaries if len(methods) > 1}
     for name in names.ALGORITHMS if out else ():
         if name not in written and earlier_run(older := Path(out or "", name)):
             shown.notice(f"{older} holds an earlier run, which stays as it is")
-    return summaries
+    return summaries, [labels for _, labels in runs]
 
 
 def _default_k(data: Data, shown: Console) -> int:
@@ -166,7 +179,7 @@ def _default_k(data: Data, shown: Console) -> int:
 
 def _run_one(
     data: Data, method: Method, k: int, folder: Path | None, shown: Console
-) -> dict[str, Any]:
+) -> tuple[Summary, Ints]:
     from mac_cli.jobs.run import cluster
     from mac_cli.jobs.summary import summarize
 
@@ -175,4 +188,4 @@ def _run_one(
         summary = summarize(result)
     if folder:
         save(folder, summary, data, result.labels, result.tree, result.graph)
-    return summary
+    return summary, result.labels

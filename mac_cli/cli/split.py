@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from mac_cli.cli import options
+from mac_cli.cli import table as tables
 from mac_cli.cli.console import console, stops_at_once
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
@@ -21,7 +22,19 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("source", metavar="DATA")
 @click.option("-k", type=int, help="Number of groups.  [default: that of the classes]")
-@click.option("--max-size", type=int, metavar="S", help="Or the fewest groups of at most S rows.")
+@click.option("--min-size", type=float, metavar="A", help="No group is smaller.")
+@click.option(
+    "--max-size", type=float, metavar="B", help="No group is larger. Without -k: the fewest groups."
+)
+@click.option(
+    "--sizes",
+    type=options.Numbers(),
+    metavar="A,B,...",
+    help="Each cluster's size, or its highest load.",
+)
+@click.option("--load", metavar="COLUMN", help="A group's size is the total of this column.")
+@click.option("--together", metavar="COLUMN", help="Rows with the same value stay in one group.")
+@tables.option("a cluster column")
 @options.metric("l2")
 @options.engine(names.LOCAL_ENGINES)
 @options.seed
@@ -33,7 +46,9 @@ if TYPE_CHECKING:
 def split(
     source: str,
     k: int | None,
-    max_size: int | None,
+    load: str | None,
+    together: str | None,
+    table: str | None,
     metric: str | None,
     engine: str,
     seed: int,
@@ -42,30 +57,39 @@ def split(
     as_json: bool,
     quiet: bool,
     read_options: ReadOptions,
+    **limits: Any,
 ) -> None:
-    """Make groups whose sizes differ by at most one."""
+    """Make groups of equal size, or within limits on their sizes or loads."""
     from mac_cli.jobs.engines import Engine
     from mac_cli.jobs.method import default_metric, stated_metric
-    from mac_cli.jobs.split import group_count, split_equally
+    from mac_cli.jobs.split import split as split_rows
+    from mac_cli.jobs.split import wanted_of
     from mac_cli.jobs.summary import summarize_groups
     from mac_cli.metrics.entries import L2
     from mac_cli.output.text import to_json
+    from mac_cli.reading.model import Aside
 
     if out:
         check_out(out, has_tree=False, source=source)
+    if table is not None:
+        tables.check(table, [source], as_json, out)
+    loads = None if load is None else Aside("--load", load, holds_numbers=True)
+    bonds = None if together is None else Aside("--together", together)
     with console(quiet, jobs) as shown:
-        data = read(source, read_options, shown)
-        if k is None and max_size is None:
-            k = data.class_count or None
-        options.require_one({"-k": k, "--max-size": max_size})
-        metric = default_metric(data, metric, (), read_options)
-        count, measure = group_count(data.size, k, max_size), stated_metric(data, metric) or L2
+        data = read(source, read_options, shown, table, [a for a in (loads, bonds) if a])
+        if k is None and limits["max_size"] is None and limits["sizes"] is None:
+            if not data.class_count:
+                raise click.UsageError("say how many groups: give -k, --max-size or --sizes")
+            k = data.class_count
+        wanted = wanted_of(data, k, **limits, load=loads, together=bonds)
+        measure = stated_metric(data, default_metric(data, metric, (), read_options)) or L2
         with stops_at_once(), shown.bar("splitting") as progress:
-            chosen = Engine(engine, seed=seed)
-            groups = split_equally(data, measure, count, chosen, progress)
+            groups = split_rows(data, measure, wanted, Engine(engine, seed=seed), progress)
         summary = summarize_groups(groups)
         if out:
             save(out, summary, data, groups.labels, None, groups.graph)
-        click.echo(to_json(summary) if as_json else describe_groups(summary))
-        if not out and not as_json:
-            shown.notice("to save each row's group, add --out DIR")
+        if table is not None:
+            tables.write(table, data, {"cluster": groups.labels.tolist()})
+        tables.echo(to_json(summary) if as_json else describe_groups(summary), table, quiet)
+        if not out and not as_json and table is None:
+            shown.notice("to save each row's group, add --out DIR or --table FILE")

@@ -80,6 +80,8 @@ def _afterwards(summary: Summary) -> list[str]:
 
 def _facts(summary: Summary) -> str:
     facts = [("cluster sizes", describe_sizes(summary["cluster_sizes"]))]
+    if loads := summary.get("cluster_loads"):
+        facts.append(("cluster loads", _describe_loads(loads)))
     for key, name in _FLAT_SCORES.items():
         if summary[key] is not None:
             facts.append((name, figure(summary[key], ".3f")))
@@ -96,6 +98,12 @@ def _facts(summary: Summary) -> str:
         )
     facts.append(("seconds", figure(summary["seconds"], ".2f")))
     return table(facts, text_columns=2)
+
+
+def _describe_loads(loads: list[float]) -> str:
+    if len(loads) <= 10:
+        return ", ".join(f"{load:.12g}" for load in loads)
+    return f"from {min(loads):,.12g} to {max(loads):,.12g}"
 
 
 def _heading(summary: Summary) -> str:

@@ -12,7 +12,7 @@ from mac_cli.cutting.goal import Cutter, Goal, Stake
 from mac_cli.errors import TooLargeError, notify
 from mac_cli.graphs.protocol import Graph, Splits
 from mac_cli.graphs.sampling import SAMPLED_ABOVE
-from mac_cli.support.arrays import Bools, Floats, Ints, concatenated_ranges
+from mac_cli.support.arrays import Array, Bools, Floats, Ints, concatenated_ranges
 from mac_cli.support.progress import Progress
 from mac_cli.vectors.sets import Runs
 
@@ -155,7 +155,7 @@ def _stake(tree: Splits, across: Floats, costs: Costs) -> Stake:
     edges = (leaves - 2 * (sizes[large] + 1) / 3) / (sizes[large] - 2)
     edge = _CAUTION * float(np.clip(edges, 0, 1 / 3).mean()) if large.any() else 0.0
 
-    def stake(side: Ints, whole: Ints) -> Floats:
-        return whole - 2 * (side + 1) / 3 - edge * (side - 2)
+    def stake(side: Array, whole: Array) -> Floats:
+        return np.asarray(whole - 2 * (side + 1) / 3 - edge * (side - 2))
 
     return stake

@@ -39,15 +39,15 @@ class _Work(NamedTuple):
 
 def mended(network: Network, bounds: Bounds, is_left: Bools) -> Sides:
     """The sizes are met wherever single moves can meet them."""
-    size, cost = len(is_left), np.empty(len(bounds.least))
+    size, (cost, miss) = len(is_left), np.empty((2, len(bounds.least)))
     numbers = np.full(size, _FREE), np.empty((2, size), np.int64), np.empty(size, np.int64)
     work = _Work(is_left.copy(), np.empty(size), np.empty(size), *numbers)
-    _mend_each(network, bounds, work, cost)
-    return Sides(work.is_left, cost)
+    _mend_each(network, bounds, work, cost, miss)
+    return Sides(work.is_left, cost, miss)
 
 
 @kernel
-def _mend_each(network: Network, bounds: Bounds, work: _Work, cost: Floats) -> None:
+def _mend_each(network: Network, bounds: Bounds, work: _Work, cost: Floats, miss: Floats) -> None:
     for run in range(len(cost)):
         cut = left = total = 0.0
         for vertex in range(network.first[run], network.first[run + 1]):
@@ -59,6 +59,7 @@ def _mend_each(network: Network, bounds: Bounds, work: _Work, cost: Floats) -> N
             if kept == 0:
                 break
         cost[run] = _cost(bounds, cut, left, total)
+        miss[run] = max(bounds.least[run] - left, left - bounds.most[run], 0.0)
 
 
 @kernel

@@ -12,7 +12,7 @@ from scipy import sparse
 from mac_cli.cutting.boundary import Bounds, mended
 from mac_cli.cutting.goal import Goal, Sides
 from mac_cli.cutting.network import COARSEST, Network, coarsened
-from mac_cli.support.arrays import Bools, Ints
+from mac_cli.support.arrays import Bools, Floats, Ints
 from mac_cli.support.parallel import thread_map
 from mac_cli.vectors.sets import Runs
 
@@ -23,11 +23,12 @@ _LEAST_SHRINKING = 0.05
 @dataclass(frozen=True)
 class MultilevelCutter:
     attractions: sparse.csr_array
+    load: Floats  # of each vertex
 
     def cut(
         self, runs: Runs, goal: Goal, is_left: Bools, starts: int, rng: np.random.Generator
     ) -> Bools:
-        network = Network.within(self.attractions, runs)
+        network = Network.within(self.attractions, self.load, runs)
         bounds = Bounds(goal.least.astype(float), goal.most.astype(float), goal.per_pair)
 
         def fresh(rng: np.random.Generator) -> Sides:
@@ -50,6 +51,7 @@ def _cycle(
 ) -> Sides:
     """Only vertices of one kind merge, and those lie on one side of `is_left`."""
     finer: list[tuple[Network, Ints]] = []
+    grain = _heaviest(network)
     while (sizes := np.diff(network.first)).max() > COARSEST:
         coarse, parent = coarsened(network, kind, rng)
         if len(parent) - len(coarse.mass) < _LEAST_SHRINKING * sizes[sizes > COARSEST].sum():
@@ -60,27 +62,30 @@ def _cycle(
         network, kind, is_left = coarse, kind[member], None if is_left is None else is_left[member]
 
     if is_left is None:
-        sides = _grown(network, bounds, rng)
+        sides = _grown(network, bounds, _widened(bounds, network, grain), rng)
     else:
-        sides = mended(network, _widened(bounds, network), is_left)
+        sides = mended(network, _widened(bounds, network, grain), is_left)
     while finer:
         network, parent = finer.pop()
-        sides = mended(network, _widened(bounds, network), sides.is_left[parent])
+        sides = mended(network, _widened(bounds, network, grain), sides.is_left[parent])
     return sides
 
 
-def _widened(bounds: Bounds, network: Network) -> Bounds:
+def _heaviest(network: Network) -> Floats:
+    return np.maximum.reduceat(network.mass, network.first[:-1])
+
+
+def _widened(bounds: Bounds, network: Network, grain: Floats) -> Bounds:
     """Merged vertices cannot meet the sizes exactly. Single ones get no slack."""
-    slack = np.maximum.reduceat(network.mass, network.first[:-1]) - 1
+    slack = _heaviest(network) - grain
     total = np.add.reduceat(network.mass, network.first[:-1])
     # An empty side would cut nothing, and so always win.
     least, most = np.maximum(bounds.least - slack, 1), np.minimum(bounds.most + slack, total - 1)
     return bounds._replace(least=least, most=most)
 
 
-def _grown(network: Network, bounds: Bounds, rng: np.random.Generator) -> Sides:
+def _grown(network: Network, bounds: Bounds, widened: Bounds, rng: np.random.Generator) -> Sides:
     """To a random size that is allowed, since mending alone would stay near the least."""
-    widened = _widened(bounds, network)
 
     def from_a_seed() -> Sides:
         is_seed = np.zeros(len(network.mass), np.bool_)

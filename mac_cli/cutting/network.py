@@ -23,14 +23,14 @@ class Network(NamedTuple):
     first: Ints  # each run's first vertex, and then the end
 
     @classmethod
-    def within(cls, attractions: sparse.csr_array, runs: Runs) -> "Network":
+    def within(cls, attractions: sparse.csr_array, mass: Floats, runs: Runs) -> "Network":
         """Vertex i is the runs' entry i. No edge joins two runs."""
         rows, entry = attractions[runs.vertex], np.full(attractions.shape[0], -1)
         entry[runs.vertex] = np.arange(len(runs.vertex))
         head = entry[rows.indices]
         inside = (head >= 0) & (runs.run[head] == np.repeat(runs.run, np.diff(rows.indptr)))
         start = np.concatenate([[0], np.cumsum(inside)])[rows.indptr]
-        return cls(start, head[inside], rows.data[inside], np.ones(len(runs.run)), runs.start)
+        return cls(start, head[inside], rows.data[inside], mass[runs.vertex], runs.start)
 
     @property
     def run(self) -> Ints:
@@ -90,7 +90,7 @@ def _best_neighbor(
         other = network.head[arc]
         if mate[other] < 0 and kind[other] == kind[vertex]:
             mass = network.mass[other]
-            rating = network.weight[arc] / np.sqrt(mass) * (1 + 0.01 * luck[other])
+            rating = network.weight[arc] / np.sqrt(max(mass, 1.0)) * (1 + 0.01 * luck[other])
             if rating > highest and network.mass[vertex] + mass <= heaviest:
                 best, highest = other, rating
     return best

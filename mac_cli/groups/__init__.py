@@ -1,7 +1,10 @@
-"""Groups whose sizes differ by at most one.
+"""Groups within limits on their sizes or loads. Equal sizes are one such limit.
 
-equal      a start, from MAC's level of k clusters or from `sparse`, and then `points` or `graph`
-sparse     for sparse graphs: whole `components`, and multilevel cuts
-points     for dense points: lowers the within-group sum of squares, with `cycles` and `swaps`
-graph      for graphs and sparse points: cuts each two neighbouring groups afresh
+plan        from what the user asks to `limits` on an exact `scale`, and a first `packing`
+bounded     chooses the starts and the improvement
+points      for dense points: Lloyd's method, by `cycles` or `trades` of `moves`, and `swaps`
+layouts     its search for a start
+graph       for graphs and sparse points: cuts each two neighbouring groups afresh
+halving     their start, beside whole `components`
+assignment  new rows to fitted groups
 """

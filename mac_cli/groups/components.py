@@ -4,14 +4,35 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from mac_cli.support.arrays import Ints
+from mac_cli.groups.limits import Limits
+from mac_cli.groups.packing import packed
+from mac_cli.support.arrays import Ints, sums_by
 
 _ORDERS = 16  # in which the components' sizes are tried
 
 
-def whole_components(attractions: sparse.csr_array, k: int, rng: np.random.Generator) -> Ints:
-    """Each vertex's group, for as many of k equal groups as could be filled, and else -1."""
-    _, component = connected_components(attractions > 0, directed=False)
+def whole_components(
+    attractions: sparse.csr_array, limits: Limits, rng: np.random.Generator
+) -> Ints:
+    """Each item's group, for as many groups as could be filled, and else -1."""
+    count, found = connected_components(attractions > 0, directed=False)
+    component = found.astype(np.int64)
+    if limits.are_even:
+        labels = _filled(component, limits.k, rng)
+        # The filled groups that have one more row take the places that allow it.
+        sizes = np.bincount(labels[labels >= 0])
+        is_larger, by_room = sizes > len(labels) // limits.k, np.argsort(limits.most, kind="stable")
+        place = np.where(is_larger, -is_larger.cumsum(dtype=np.int64), np.cumsum(~is_larger) - 1)
+        return np.append(by_room[place], -1)[labels]
+    if count >= limits.k:
+        whole = limits._replace(load=sums_by(component, limits.load))
+        if whole.load.max() <= limits.most.max() and whole.miss(packing := packed(whole, rng)) == 0:
+            return packing[component]
+    return np.full(len(component), -1)
+
+
+def _filled(component: Ints, k: int, rng: np.random.Generator) -> Ints:
+    """For sizes within one, by exact subset sums."""
     component_sizes = np.bincount(component)
     sizes, counts = np.unique(component_sizes, return_counts=True)
     best: list[Ints] = []

@@ -1,91 +1,123 @@
-"""Min-cost reassignment by cycle cancelling.
+"""Min-cost reassignment of items of equal load, by cycle cancelling.
 
-Groups are nodes. An arc's cost is that of moving the cheapest row of one group, not yet moved, to
-the other. Moving a row along each arc of a cycle keeps every size, and pays if the sum is negative.
+Groups are nodes. An arc's cost is that of moving the cheapest item of one group, not yet moved, to
+the other. Moving an item along each arc of a cycle keeps every size, and pays if the sum is
+negative. One more node lets sizes change: its free arcs come from the groups that have room, and
+lead to those that can spare an item.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from mac_cli.groups.limits import Limits
+from mac_cli.groups.moves import Arcs
 from mac_cli.support.arrays import Bools, Floats, Ints
 from mac_cli.support.compiled import kernel
 
 
-class Arcs(NamedTuple):
-    """Those of node v are start[v]:start[v + 1]. Each has a list of moves, cheapest first."""
-
-    start: Ints
-    tail: Ints
-    head: Ints
-    row: Ints  # arcs × moves
-    cost: Floats  # infinite where the list has ended, and always in the last column
+class _Flow(NamedTuple):
+    arcs: Arcs  # the spare node's follow the others, with no lists
+    used: Ints  # how many of each list's moves are spent
+    moved_to: Ints  # for each item, or -1
+    room: Floats  # of each group
+    spare: Floats
 
 
 class _Search(NamedTuple):
+    start: Ints  # node v's arcs are by_tail[start[v]:start[v + 1]]
+    by_tail: Ints
     distance: Floats
     reached_by: Ints  # an arc, or -1
-    used: Ints  # how many of each arc's moves are spent
     queue: Ints
     is_queued: Bools
 
 
-def cancel_cycles(arcs: Arcs, rows: int, tolerance: float) -> Ints:
-    """Each row's new node, or -1 if it stays."""
-    nodes = len(arcs.start) - 1
-    spent, moved_to = np.zeros(len(arcs.head), np.int64), np.full(rows, -1)
+def cancel_cycles(arcs: Arcs, labels: Ints, limits: Limits, tolerance: float) -> Ints:
+    """New labels that meet the limits, as these do. If none changes, the arcs offer no better."""
+    nodes, sizes = limits.k + 1, limits.totals(labels)
+    groups, spare = np.arange(limits.k), np.full(limits.k, limits.k)
+    tail, head = np.r_[arcs.tail, groups, spare], np.r_[arcs.head, spare, groups]
+    state = np.zeros(len(arcs.tail), np.int64), np.full(len(labels), -1)
+    flow = _Flow(
+        arcs._replace(tail=tail, head=head), *state, limits.most - sizes, sizes - limits.least
+    )
+    by_tail = np.argsort(tail, kind="stable")
+    start = np.searchsorted(tail[by_tail], np.arange(nodes + 1))
     waiting = np.arange(nodes), np.ones(nodes, np.bool_)
     _relax_all(
-        arcs, _Search(np.zeros(nodes), np.full(nodes, -1), spent, *waiting), moved_to, tolerance
+        flow, _Search(start, by_tail, np.zeros(nodes), np.full(nodes, -1), *waiting), tolerance
     )
-    return moved_to
+    return np.where(flow.moved_to >= 0, flow.moved_to, labels)
 
 
 @kernel
-def _relax_all(arcs: Arcs, search: _Search, moved_to: Ints, tolerance: float) -> None:
-    """Bellman–Ford. Arcs only get dearer, so it goes on from where it was after each cycle."""
-    distance, reached_by, _, queue, is_queued = search
+def _relax_all(flow: _Flow, search: _Search, tolerance: float) -> None:
+    """Bellman–Ford. Listed arcs only get dearer, so after each cycle it goes on where it was."""
+    start, by_tail, distance, reached_by, queue, is_queued = search
     first, count = 0, len(queue)
     while count > 0:
         node = queue[first]
         first, count, is_queued[node] = (first + 1) % len(queue), count - 1, False
-        for arc in range(arcs.start[node], arcs.start[node + 1]):
-            head = arcs.head[arc]
-            while distance[node] + _cost(arcs, search, moved_to, arc) < distance[head] - tolerance:
+        for arc in by_tail[start[node] : start[node + 1]]:
+            head = flow.arcs.head[arc]
+            while distance[node] + _cost(flow, arc) < distance[head] - tolerance:
                 above = node
                 while above != head and reached_by[above] >= 0:
-                    above = arcs.tail[reached_by[above]]
+                    above = flow.arcs.tail[reached_by[above]]
                 reached_by[head] = arc
                 if above == head:
-                    _cancel(arcs, search, moved_to, head)
+                    _cancel(flow, reached_by, head)
                     continue
-                distance[head] = distance[node] + _cost(arcs, search, moved_to, arc)
+                distance[head] = distance[node] + _cost(flow, arc)
                 if not is_queued[head]:
                     queue[(first + count) % len(queue)], is_queued[head] = head, True
                     count += 1
 
 
 @kernel
-def _cancel(arcs: Arcs, search: _Search, moved_to: Ints, start: int) -> None:
-    """Take the cycle out of the search tree, and move its rows if it still pays."""
-    node, total = start, 0.0
-    while True:
-        total += _cost(arcs, search, moved_to, search.reached_by[node])
-        node = arcs.tail[search.reached_by[node]]
-        if node == start:
-            break
-    while search.reached_by[node] >= 0:
-        arc = search.reached_by[node]
-        if total < 0:
-            moved_to[arcs.row[arc, search.used[arc]]] = node
-        search.reached_by[node] = -1
-        node = arcs.tail[arc]
+def _cancel(flow: _Flow, reached_by: Ints, start: int) -> None:
+    """Move items around the cycle for as long as that pays, and take it out of the search tree."""
+    tail, node = flow.arcs.tail, start
+    while _cost_around(flow, reached_by, start) < 0:
+        while True:
+            _move_along(flow, reached_by[node])
+            node = tail[reached_by[node]]
+            if node == start:
+                break
+    while reached_by[node] >= 0:
+        arc, reached_by[node] = reached_by[node], -1
+        node = tail[arc]
 
 
 @kernel
-def _cost(arcs: Arcs, search: _Search, moved_to: Ints, arc: int) -> float:
-    used = search.used
-    while arcs.cost[arc, used[arc]] < np.inf and moved_to[arcs.row[arc, used[arc]]] >= 0:
+def _cost_around(flow: _Flow, reached_by: Ints, start: int) -> float:
+    node, total = start, 0.0
+    while True:
+        total += _cost(flow, reached_by[node])
+        node = flow.arcs.tail[reached_by[node]]
+        if node == start:
+            return total
+
+
+@kernel
+def _move_along(flow: _Flow, arc: int) -> None:
+    tail, head = flow.arcs.tail[arc], flow.arcs.head[arc]
+    if arc < len(flow.used):
+        flow.moved_to[flow.arcs.item[arc, flow.used[arc]]] = head
+    else:
+        group, gain = min(tail, head), 1 if tail < head else -1
+        flow.room[group] -= gain
+        flow.spare[group] += gain
+
+
+@kernel
+def _cost(flow: _Flow, arc: int) -> float:
+    (tail, head, item, cost), used = flow.arcs, flow.used
+    if arc >= len(used):
+        slack = flow.room[tail[arc]] if tail[arc] < head[arc] else flow.spare[head[arc]]
+        return 0.0 if slack > 0 else np.inf
+    while cost[arc, used[arc]] < np.inf and flow.moved_to[item[arc, used[arc]]] >= 0:
         used[arc] += 1
-    cost: float = arcs.cost[arc, used[arc]]
-    return cost
+    cheapest: float = cost[arc, used[arc]]
+    return cheapest

@@ -1,11 +1,11 @@
-"""Improving equal groups on any graph, by exchanges between neighbouring groups."""
+"""Improving groups on any graph, by cutting each two neighbouring groups afresh."""
 
 import numpy as np
 
-from mac_cli.cutting.cutter import cutter_for
-from mac_cli.cutting.goal import Goal, alike, over_size
+from mac_cli.cutting.goal import Cutter, Goal, Stake
 from mac_cli.graphs.nearest import neighbor_pairs
 from mac_cli.graphs.protocol import Graph
+from mac_cli.groups.limits import Limits
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress
 from mac_cli.vectors.sets import Contraction, Runs
@@ -16,18 +16,19 @@ _MOST_BATCHES = 3 * _NEIGHBORS  # in a round; a hub would need one for every oth
 
 def improve_on_graph(
     graph: Graph,
+    cutter: Cutter,
+    stake: Stake,
+    limits: Limits,
     labels: Ints,
-    by_size: bool,
     rounds: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Ints:
-    """Optimise the weight within groups; `by_size` divides each group's by its size."""
-    labels, cutter, count = labels.copy(), cutter_for(graph), int(labels.max()) + 1
-    changed = np.ones(count, np.bool_)
+    """The labels meet the limits throughout."""
+    labels, changed = labels.copy(), np.ones(limits.k, np.bool_)
     for done in range(rounds):
-        between = graph.contract(Contraction.weighing(labels, np.ones(graph.size)))
-        pairs = neighbor_pairs(between, min(_NEIGHBORS, count - 1))
+        between = graph.contract(Contraction.weighing(labels, limits.rows))
+        pairs = neighbor_pairs(between, min(_NEIGHBORS, limits.k - 1))
         pairs = rng.permutation(pairs[changed[pairs].any(axis=1)])
         changed[:] = False
         for _ in range(_MOST_BATCHES):
@@ -35,12 +36,17 @@ def improve_on_graph(
                 break
             progress(done / rounds)
             now, pairs = _disjoint(pairs)
-            runs, sizes = Runs.of_groups(labels, now), np.bincount(labels)[now]
-            goal = Goal(sizes.min(axis=1), sizes.max(axis=1), over_size if by_size else alike)
-            (left, right), before = now[runs.run].T, labels[runs.vertex]
-            after = np.where(cutter.cut(runs, goal, before == left, 1, rng), left, right)
-            changed[now[runs.run[after != before]]] = True
-            labels[runs.vertex] = after
+            runs, (one, other) = Runs.of_groups(labels, now), now.T
+            load = limits.load[runs.vertex]
+            least = np.maximum(limits.least[one], runs.total(load) - limits.most[other])
+            most = np.minimum(limits.most[one], runs.total(load) - limits.least[other])
+            goal, was_left = Goal(least, most, stake), labels[runs.vertex] == one[runs.run]
+            is_left = cutter.cut(runs, goal, was_left, 1 if limits.are_alike else 2, rng)
+            fits = goal.miss(runs.total(load * is_left)) == 0
+            fits &= runs.total(is_left) % runs.sizes > 0
+            moves = fits[runs.run] & (is_left != was_left)
+            changed[now[runs.run[moves]]] = True
+            labels[runs.vertex[moves]] = now[runs.run[moves], 1 - is_left[moves]]
         if not changed.any():
             break
     return labels

@@ -90,6 +90,24 @@ def check_whole(name: str, value: object) -> None:
         raise InputError(f"{name} must be a whole number, not {value!r}")
 
 
+def checked_number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def size_limits(
+    min_size: Any, max_size: Any, sizes: Any
+) -> tuple[float | None, float | None, list[float] | None]:
+    if sizes is not None and (np.ndim(sizes) != 1 or len(sizes) == 0):
+        raise InputError(f"sizes must list a number for each cluster, not {sizes!r}")
+    return (
+        None if min_size is None else checked_number("min_size", min_size),
+        None if max_size is None else checked_number("max_size", max_size),
+        None if sizes is None else [checked_number("each of sizes", size) for size in sizes],
+    )
+
+
 def check_engine(engine: str, epsilon: float) -> None:
     if engine == "spark":
         raise InputError("for Spark, give a DataFrame to mac_cli.spark.cluster")
@@ -130,7 +148,7 @@ def _for_python(message: str) -> str:
     message = message.replace("give --standardize", "standardize them, as StandardScaler does")
     message = message.replace("give --columns", "give only the columns")
     message = re.sub(r"--(engine|weights|metric|schedule) (\w[\w-]*)", r'\1="\2"', message)
-    return re.sub(r"--(\w+)", r"\1", message.replace("--non-edge", "non_edge"))
+    return re.sub(r"--(\w[\w-]*)", lambda option: option[1].replace("-", "_"), message)
 
 
 def _question_features(data: Points, weights: str, non_edge: float | None) -> None:

@@ -1,23 +1,25 @@
-"""Equal-size groups of any data, and their score."""
+"""Groups within limits for any data, and their score."""
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mac_cli.errors import InputError, TooLargeError
+from mac_cli.cutting.goal import alike, over_size
+from mac_cli.errors import TooLargeError
 from mac_cli.graphs.centroids import Centroids
 from mac_cli.graphs.protocol import Graph
 from mac_cli.graphs.sampling import SAMPLED_ABOVE
 from mac_cli.graphs.squares import SquaresGraph
-from mac_cli.groups.equal import equal_groups
+from mac_cli.groups.bounded import bounded_groups
+from mac_cli.groups.plan import Wanted, plan_for
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
 from mac_cli.metrics.metric import Metric
-from mac_cli.reading.model import Data, Points
+from mac_cli.reading.model import Aside, Data, Points
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, silent
-from mac_cli.tree.cuts import check_cluster_count
 from mac_cli.vectors.sets import Contraction, Runs
 
 _MOST_PAIRS = 2_500_000_000  # rows times the size of a group
@@ -27,6 +29,7 @@ _MOST_PAIRS = 2_500_000_000  # rows times the size of a group
 class Groups:
     data: Data
     metric: Metric
+    wanted: Wanted
     engine: Engine
     graph: Graph
     labels: Ints
@@ -37,24 +40,25 @@ class Groups:
     weight_cut: float | None = None  # between groups, in a graph that was read
 
 
-def group_count(size: int, k: int | None, max_size: int | None) -> int:
-    """`k`, or else the fewest groups of at most `max_size`."""
-    if max_size is not None and max_size < 1:
-        raise InputError(f"groups of at most {max_size} rows cannot hold {size:,} rows")
-    count = -(-size // max_size) if max_size else k or 0
-    check_cluster_count(count, size)
-    return count
+def wanted_of(
+    data: Data, k: int | None, *, load: Aside | None, together: Aside | None, **limits: Any
+) -> Wanted:
+    """With the columns that were read aside."""
+    loads = None if load is None else data.aside[load].values
+    bonds = None if together is None else np.nan_to_num(data.aside[together].values, nan=-1)
+    return Wanted(k, load=loads, together=None if bonds is None else bonds.astype(int), **limits)
 
 
-def split_equally(
-    data: Data, metric: Metric, k: int, engine: Engine, progress: Progress = silent
+def split(
+    data: Data, metric: Metric, wanted: Wanted, engine: Engine, progress: Progress = silent
 ) -> Groups:
     started, engine = time.perf_counter(), engine.chosen_for(data)
+    plan = plan_for(wanted, data, engine.seed)
     graph = engine.graph(data, metric)
     points = graph.embedded()
     squares = points and SquaresGraph(Centroids.of(points.vectors), points.largest_square)
     by_size = isinstance(data, Points)  # as the sum of squares is the squared distances over size
-    if by_size and not squares and data.size**2 > _MOST_PAIRS * k:
+    if by_size and not squares and data.size**2 > _MOST_PAIRS * plan.limits.k:
         raise TooLargeError(
             f"--metric {metric.name} sums all pairs within a group, so {data.size:,} rows need "
             f"{-(-(data.size**2) // _MOST_PAIRS):,} groups or more: or use --metric l2"
@@ -66,7 +70,8 @@ def split_equally(
         proved.append(found.certified)
         return found
 
-    labels = equal_groups(squares or graph, k, match, engine.seed, progress, by_size)
+    stake = over_size if by_size else alike
+    labels = bounded_groups(squares or graph, stake, plan, match, engine.seed, progress)
     if not all(proved):  # groups are never proved, so only a loss of digits is worth a word
         engine.note_unproved("the matchings behind the groups", engine.name)
     seconds = time.perf_counter() - started
@@ -77,7 +82,7 @@ def split_equally(
         objective, scores = "distances within groups over size", _distances_over_size(graph, labels)
     else:
         objective, scores = "weight within groups", list(_weights_within(graph, labels))
-    return Groups(data, metric, engine, graph, labels, seconds, objective, *scores)
+    return Groups(data, metric, wanted, engine, graph, labels, seconds, objective, *scores)
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from typing import Any, TypeAlias
 
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.graphs.protocol import Graph
+from mac_cli.groups.scale import totals_of
 from mac_cli.jobs.run import Clustering
 from mac_cli.jobs.split import Groups
 from mac_cli.metrics.metric import Metric
@@ -38,12 +39,19 @@ def summarize(result: Clustering) -> Summary:
 
 
 def summarize_groups(groups: Groups) -> Summary:
+    wanted = groups.wanted
     return {
-        **heading("equal-size", groups.data.name, groups.metric),
+        **heading(
+            "equal-size" if wanted.is_equal_size else "bounded-size",
+            groups.data.name,
+            groups.metric,
+        ),
         "read": what_was_read(groups.data),
         "engine": groups.engine.name,
         "seed": groups.engine.seed,
         **flat_scores(groups.labels, groups.data.classes),
+        "limits": {"min_size": wanted.min_size, "max_size": wanted.max_size, "sizes": wanted.sizes},
+        "cluster_loads": None if wanted.load is None else totals_of(wanted.load, groups.labels),
         "seconds": groups.seconds,
         "objective": {
             "name": groups.objective,

@@ -10,6 +10,7 @@ from typing import Any
 
 _FORMULA = re.compile(r"[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+_DECIMAL = re.compile(r"[-+]\d*[.,]?\d+(e[-+]?\d+)?")
 
 
 def to_json(value: Any) -> str:
@@ -30,6 +31,16 @@ def as_text(cell: str | int) -> str | int:
     if isinstance(cell, str) and _FORMULA.match(cell.lstrip("'")) and not _NUMBER.fullmatch(cell):
         return "'" + cell
     return cell
+
+
+def would_run(cell: str) -> bool:
+    """Whether a spreadsheet takes this cell of the user's for a formula. -1,5 and - are none."""
+    bare = cell.strip()
+    if not bare.startswith(("=", "@", "+", "-")) or _DECIMAL.fullmatch(bare):
+        return False
+    from mac_cli.reading.numerals import is_gap, is_number
+
+    return not is_gap(bare) and not is_number(bare)
 
 
 def to_csv(rows: Iterable[Sequence[object]]) -> bytes:

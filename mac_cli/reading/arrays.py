@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mac_cli.errors import InputError
+from mac_cli.reading.aside import refuse_aside
 from mac_cli.reading.columns import column_of_array, column_of_objects, with_places
 from mac_cli.reading.edges import edge_list, edges_of_table
 from mac_cli.reading.matrix import peaks_on_diagonal
@@ -29,8 +30,7 @@ def read_table(table: Table, options: ReadOptions) -> Data:
 
 def read_array(array: Array, name: str, options: ReadOptions) -> Data:
     if array.dtype.names and array.ndim == 1:
-        fields = [column_of_objects(key, array[key].tolist()) for key in array.dtype.names]
-        return read_table(Table(name, fields, len(array)), options)
+        return read_table(table_of_array(array, name), options)
     if array.ndim not in (1, 2) or array.dtype.kind not in "fiub":
         raise InputError(
             f"{name} must be rows of real numbers, not {array.dtype} of shape {array.shape}"
@@ -39,8 +39,7 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
         array = expanded(array, name) if options.kind == "matrix" else array[:, None]
     refuse_empty(name, array.shape)
     if named_columns(options) or options.columns or options.kind == "edges":
-        columns = [column_of_array("", values) for values in array.T]
-        return read_table(Table(name, columns, len(array), has_names=False), options)
+        return read_table(table_of_array(array, name), options)
     if array.dtype not in (np.float32, np.float64):
         array = array.astype(np.float64)
     points = Points(name=name, ids=range(len(array)), features=array)
@@ -49,11 +48,20 @@ def read_array(array: Array, name: str, options: ReadOptions) -> Data:
     )
 
 
+def table_of_array(array: Array, name: str) -> Table:
+    if array.dtype.names:
+        fields = [column_of_objects(key, array[key].tolist()) for key in array.dtype.names]
+        return Table(name, fields, len(array))
+    columns = [column_of_array("", values) for values in array.reshape(len(array), -1).T]
+    return Table(name, columns, len(array), has_names=False)
+
+
 def read_sparse(matrix: Any, name: str, options: ReadOptions, sums_repeats: bool = True) -> Data:
     """SciPy means a cell that stands twice as a sum. In a list of edges it is one edge."""
     refuse_empty(name, matrix.shape)
     if matrix.ndim != 2 or matrix.dtype.kind not in "fiub":
         raise InputError(f"{name} must be rows of real numbers, not {matrix.dtype}")
+    refuse_aside(options, f"{name} is sparse, so it has no column for that")
     if named_columns(options) or options.columns:
         raise InputError(
             f"{name} is sparse, so it has no --label, --id, --drop, --columns or --categorical"

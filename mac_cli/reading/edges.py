@@ -9,6 +9,7 @@ from pyarrow import compute as pc
 
 from mac_cli.errors import InputError, notify
 from mac_cli.reading import naming
+from mac_cli.reading.aside import find_aside, numeric_among, side_columns
 from mac_cli.reading.decimals import numbers_of
 from mac_cli.reading.formats.networks import Network
 from mac_cli.reading.matrix import agree
@@ -47,7 +48,7 @@ def edges_of_table(table: Table, roles: Roles, options: ReadOptions) -> EdgeList
 
 
 def edges_of_network(network: Network, options: ReadOptions) -> EdgeList:
-    """--id and --label name attributes of the vertices, and --columns and --drop of the edges."""
+    """--columns and --drop name attributes of the edges, and other options those of vertices."""
     table, known = network.edges, network.vertices
     roles, ids, classes = edge_roles(table, options), network.ids, None
     account = roles.account(table)
@@ -62,7 +63,9 @@ def edges_of_network(network: Network, options: ReadOptions) -> EdgeList:
             raise InputError(f"--label {options.label}: {ids[labels.index('')]!r} has none")
         classes = classes_of(known, column, options)
         account = replace(account, label=known.title(column))
-    vertices = Rows(name=known.name, ids=ids, classes=classes, account=account)
+    found = find_aside(known, options)
+    aside = side_columns(known, found, numbers_of(known, numeric_among(known, found), None))
+    vertices = Rows(name=known.name, ids=ids, classes=classes, account=account, aside=aside)
     weights = weights_of(table, roles, options)
     if options.missing != "drop":  # the edge's ends name it better than its row
         return edge_list(vertices, network.pairs, weights, directed(options, table, roles))
@@ -115,6 +118,7 @@ def edge_list(vertices: Rows, pairs: Ints, weights: Floats, options: ReadOptions
         ids=ids,
         classes=vertices.classes,
         account=vertices.account,
+        aside=vertices.aside,
         pairs=np.column_stack([u[first], v[first]]),
         weights=weights[first],
         direction=options.weights,

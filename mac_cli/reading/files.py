@@ -1,18 +1,22 @@
 """From a path to data: bytes → format → table → roles → points or a graph."""
 
 import contextlib
+import io
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from mac_cli.errors import InputError, notify
-from mac_cli.reading.arrays import read_array, read_sparse, read_table, refuse_empty
+from mac_cli.reading.arrays import read_array, read_sparse, read_table, refuse_empty, table_of_array
+from mac_cli.reading.columns import column_of_text
 from mac_cli.reading.edges import edges_of_network
 from mac_cli.reading.formats import DELIMITED, TEXT_OPTIONS, Content, format_of
 from mac_cli.reading.formats.matrices import SparseMatrix
 from mac_cli.reading.formats.networks import Network
 from mac_cli.reading.formats.parquet import read_folder
 from mac_cli.reading.formats.source import Source
-from mac_cli.reading.model import Data, Points, ReadOptions
+from mac_cli.reading.model import Data, EdgeList, Points, ReadOptions
 from mac_cli.reading.table import Table
 from mac_cli.reading.unpack import as_damage, unpacked
 
@@ -23,15 +27,15 @@ def read_path(path: str, options: ReadOptions) -> Data:
     try:
         if path != "-" and Path(path).is_dir():
             note_unused(name, "Parquet", options)
-            return read_table(read_folder(Path(path), name), options)
+            return data_of(read_folder(Path(path), name), name, options)
         with unpacked(path, name) as file:
-            source = Source(file, name, options)
+            source = Source(io.BytesIO(file.read()) if options.keeps_table else file, name, options)
             found = format_of(source)
             note_unused(name, found.name, options, found.takes)
             fault = f"is not valid {found.name}, or is damaged or cut short"
             with contextlib.nullcontext() if found is DELIMITED else as_damage(name, fault):
                 content = found.read(source)
-            return _data_of(content, name, options)
+            return data_of(content, name, options)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
 
@@ -57,7 +61,26 @@ def refuse_unfit(data: Data, options: ReadOptions) -> None:
         )
 
 
-def _data_of(content: Content, name: str, options: ReadOptions) -> Data:
+def data_of(content: Content, name: str, options: ReadOptions) -> Data:
+    data = _interpreted(content, name, options)
+    return replace(data, table=_row_by_row(content, data, options)) if options.keeps_table else data
+
+
+def _row_by_row(content: Content, data: Data, options: ReadOptions) -> Table:
+    """The input as a table with a row for each point or vertex."""
+    if isinstance(content, Network):
+        ids = column_of_text("id", pa.array(content.ids, pa.string()))
+        return replace(content.vertices, columns=[ids, *content.vertices.columns])
+    if not isinstance(content, SparseMatrix) and not isinstance(data, EdgeList):
+        table = content if isinstance(content, Table) else table_of_array(content, data.name)
+        if isinstance(data, Points) or (table.size == data.size and table.width > 1):
+            return replace(table, decimal=options.decimal)
+    raise InputError(
+        f"--table adds to a table with a row for each point or vertex, and {data.name} is none"
+    )
+
+
+def _interpreted(content: Content, name: str, options: ReadOptions) -> Data:
     if isinstance(content, Table):
         return read_table(content, options)
     if isinstance(content, Network):

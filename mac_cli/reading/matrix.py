@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mac_cli.errors import InputError, notify
+from mac_cli.reading.aside import refuse_aside
 from mac_cli.reading.model import Matrix, Points, ReadOptions
 from mac_cli.reading.naming import same_name
 from mac_cli.reading.triangles import is_half_zeros, mirrored
@@ -42,6 +43,8 @@ def as_matrix(
         values, ids = half
         if len(ids) != points.size and classes is not None:
             raise InputError(f"{points.name} has no row for each vertex, so it takes no --label")
+        if len(ids) != points.size:
+            refuse_aside(options, f"{points.name} has no row for each vertex")
     else:
         _check_symmetric(values, points.name, lambda row, column: describe(row, columns[column]))
         if isinstance(ids, range) and names:
@@ -58,6 +61,7 @@ def as_matrix(
         ids=ids,
         classes=classes,
         account=points.account,
+        aside=points.aside,
         matrix=matrix,
         direction=options.weights,
         peaks_on_diagonal=peaks_on_diagonal(np.diagonal(values), matrix[:: 1 + size // 32]),

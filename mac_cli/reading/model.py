@@ -2,11 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mac_cli.support.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from mac_cli.reading.table import Table
+
+
+class Aside(NamedTuple):
+    """A column that an option of the job names, such as `--load`."""
+
+    option: str
+    column: str
+    holds_numbers: bool = False  # or else values that are only equal or not
+    may_be_feature: bool = False
+
+
+class SideColumn(NamedTuple):
+    title: str | int
+    values: Floats  # numbers or codes, with NaN for a gap
+    names: Sequence[str] = ()  # of the codes
 
 
 @dataclass(frozen=True)
@@ -29,6 +47,8 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     takes: str = "numbers"  # as the metric says
+    aside: Sequence[Aside] = ()
+    keeps_table: bool = False  # so that it can be written out again
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,9 @@ class Rows:
     ids: Sequence[str | int]  # the input's own, or else row numbers from 0
     classes: Ints | None = None  # -1 for a row without one
     account: Account = field(default_factory=Account)
+    aside: Mapping[Aside, SideColumn] = field(default_factory=dict)
+    table: "Table | None" = None  # if it was kept
+    places: Ints | None = None  # of the rows in the input, unless they are its first ones
 
     @property
     def size(self) -> int:
@@ -85,6 +108,8 @@ class Points(Rows):
             ids=[self.ids[row] for row in rows.tolist()],
             classes=None if self.classes is None else self.classes[rows],
             features=self.features[rows],
+            aside={key: s._replace(values=s.values[rows]) for key, s in self.aside.items()},
+            places=rows if self.places is None else self.places[rows],
         )
 
 

@@ -74,7 +74,7 @@ def listed(arguments: Sequence[str]) -> list[str]:
 
 
 def named_columns(options: ReadOptions) -> list[str]:
-    single = (options.label, options.id, *options.drop)
+    single = (options.label, options.id, *options.drop, *(each.column for each in options.aside))
     return [name for name in single if name] + listed([*options.columns, *options.categorical])
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mac_cli.errors import InputError, notify
+from mac_cli.reading.aside import numeric_among, side_columns
 from mac_cli.reading.categories import coded
 from mac_cli.reading.decimals import numbers_of
 from mac_cli.reading.matrix import as_matrix, refuse_if_ambiguous
@@ -22,11 +23,11 @@ from mac_cli.support.parallel import spans
 
 def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:
     measures = [column for column in roles.features if column not in roles.categories]
-    numbers = numbers_of(table, measures, options.decimal)
+    numbers = numbers_of(table, measures + numeric_among(table, roles.aside), options.decimal)
     may_have_totals = numbers and options.kind != "matrix"
     table = table.first_rows(rows_above_totals(table, numbers) if may_have_totals else table.size)
     owners = [column for column in roles.features for _ in range(roles.width_of(table, column))]
-    categories = {}
+    aside, categories = side_columns(table, roles.aside, numbers), {}
     for column in roles.categories:
         numbers[column], categories[owners.index(column)] = _categories(table, column)
     points = Points(
@@ -36,6 +37,7 @@ def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:
         account=roles.account(table),
         features=_side_by_side(table, {c: numbers[c][: table.size] for c in roles.features}),
         categories=categories,
+        aside=aside,
     )
 
     def describe(row: int, place: int) -> str:
@@ -43,7 +45,7 @@ def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:
         within = f", place {place - owners.index(column) + 1}" * (table.columns[column].width > 1)
         return table.describe_cell(row, column) + within
 
-    has_names = table.has_names and len(owners) == len(numbers)
+    has_names = table.has_names and len(owners) == len(roles.features)
     return prepare(
         points, options, describe, [table.columns[c].name for c in owners] if has_names else ()
     )

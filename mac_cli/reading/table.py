@@ -4,6 +4,7 @@ import enum
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from mac_cli.errors import InputError
 from mac_cli.reading.naming import folded
 from mac_cli.reading.numerals import Readings
 from mac_cli.support.arrays import Array, Cells, Ints
+
+if TYPE_CHECKING:
+    from mac_cli.reading.text.decoding import Text
+    from mac_cli.reading.text.layout import Layout
 
 
 class Holds(enum.Enum):
@@ -68,6 +73,22 @@ class Column:
         )
 
 
+class Typed(NamedTuple):
+    """The text that a table was read from."""
+
+    text: "Text"
+    layout: "Layout"
+
+
+class Sheet(NamedTuple):
+    """Where a table lies in its workbook."""
+
+    workbook: IO[bytes]
+    title: str
+    row_at: dict[int, int]  # the sheet's row for each line of its text, both from 1
+    width: int  # of all that the sheet holds
+
+
 @dataclass(frozen=True)
 class Table:
     name: str
@@ -77,6 +98,11 @@ class Table:
     lines: Ints | None = None  # of each row in the file
     suggests_comma: bool = False  # semicolons go with decimal commas
     block: Array | None = None  # rows × columns, if the plain columns' values are views of it
+    # The input itself, in whichever forms there are, for writing it out again:
+    typed: Typed | None = None
+    sheet: Sheet | None = None
+    arrow: Any = None
+    decimal: str | None = None  # the mark, if it was stated
 
     @property
     def width(self) -> int:

@@ -22,3 +22,4 @@ ENGINES = (*LOCAL_ENGINES, "spark")
 KINDS = ("points", "matrix", "edges")
 DIRECTIONS = ("similarity", "distance")
 MISSING = ("error", "drop", "mean")
+TABLE_SUFFIXES = {".xlsx": "xlsx", ".parquet": "parquet", ".pq": "parquet"}  # any other is text

@@ -51,7 +51,7 @@ def test_split_saves_equal_groups(mac):
     )
     assert "no tree" in mac.error("cut", "out", "-k", 2)
     assert "50, 50, 50" in mac("split", "iris", "--metric", "cosine").out
-    assert "exactly one of" in mac.error("split", "iris", "-k", 2, "--max-size", 5)
+    assert "2 × 5 = 10" in mac.error("split", "iris", "-k", 2, "--max-size", 5)
     assert "151 clusters of 150" in mac.error("split", "iris", "-k", 151)
 
 

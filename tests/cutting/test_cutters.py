@@ -18,7 +18,7 @@ def random_network(rng, sizes, lowest=0.0):
     matrix = listed * rng.uniform(lowest, 1, (size, size))
     runs = Runs.of(rng.permutation(size), np.array(sizes))
     inside = (matrix + matrix.T)[np.ix_(runs.vertex, runs.vertex)] * (runs.run[:, None] == runs.run)
-    return Network.within(sparse.csr_array(matrix + matrix.T), runs), inside
+    return Network.within(sparse.csr_array(matrix + matrix.T), np.ones(size), runs), inside
 
 
 def matrix_of(network):
@@ -51,7 +51,7 @@ def test_mending_meets_the_sizes_and_reports_the_true_cut(lowest):
         network, matrix = random_network(rng, sizes, lowest)
         least, most = np.sort(rng.integers(1, sizes, (2, 3)), axis=0).astype(float)
         start = rng.random(len(matrix)) < rng.choice([0, 0.5, 1])
-        is_left, cost = mended(network, Bounds(least, most, False), start)
+        is_left, cost, _ = mended(network, Bounds(least, most, False), start)
         lefts = np.bincount(network.run, is_left)
         assert np.all((least <= lefts) & (lefts <= most))
         assert cost == pytest.approx(np.bincount(network.run, is_left * (matrix @ ~is_left)))

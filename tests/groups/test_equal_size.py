@@ -3,7 +3,6 @@ import itertools
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from mac_cli import EqualSizeClustering
@@ -32,24 +31,6 @@ def test_groups_of_two_are_the_best_matching_on_squares(size):
     points = np.random.default_rng(1).normal(size=(size, 4))
     best = naive.best_weight(cdist(points, points, "sqeuclidean"), size // 2, False) / 2
     assert EqualSizeClustering(max_size=2).fit(points).inertia_ == pytest.approx(best)
-
-
-def test_cycle_cancelling_reaches_the_min_cost_assignment():
-    rng = np.random.default_rng(2)
-    for _ in range(40):
-        size, k = int(rng.integers(8, 90)), int(rng.integers(2, 8))
-        points, centres = rng.normal(size=(size, 2)), rng.normal(size=(k, 2))
-        labels, earlier = np.arange(size) % k, None
-        pairs = np.column_stack(np.triu_indices(k, 1))
-        while not np.array_equal(labels, earlier):
-            groups = on_points.grouped(points, labels, centres)
-            earlier, labels = labels, on_points.reassigned(groups, labels, pairs, 1e-12, 8)
-        costs = cdist(points, centres, "sqeuclidean")
-        # Each group has size // k places that must be filled, and one that may be.
-        places = np.hstack([np.repeat(costs, size // k, axis=1) - 1000, costs])
-        best = places[linear_sum_assignment(places)].sum() + 1000 * (size // k) * k
-        assert np.ptp(np.bincount(labels)) <= 1
-        assert costs[np.arange(size), labels].sum() == pytest.approx(best)
 
 
 def test_no_single_swap_improves_small_groups():

@@ -104,7 +104,7 @@ def refuse_logged_table(name: str, subfolders: Iterable[str]) -> None:
 
 def _joined(parts: list[Any], declared: dict[str, Declared], name: str) -> Table:
     notes = [Stored.of(part.schema) for part in parts]
-    has_ids = any(stored.has_ids for stored in notes)
+    has_ids, first = any(stored.has_ids for stored in notes), parts[0]
     for number, (part, (stated, counter)) in enumerate(zip(parts, notes, strict=True)):
         declared = stated | declared
         if has_ids and counter and len(counter[1]) == len(part):
@@ -116,7 +116,8 @@ def _joined(parts: list[Any], declared: dict[str, Declared], name: str) -> Table
     cells = pa.concat_tables(parts, promote_options="permissive") if parts[1:] else parts[0]
     cells.validate(full=True)
     table = table_of_arrow(cells, declared, name)
-    return replace(table, columns=sorted(table.columns, key=_place))
+    columns = sorted(table.columns, key=_place)
+    return replace(table, columns=columns, arrow=cells if parts[1:] else first)
 
 
 def _place(column: Column) -> int:

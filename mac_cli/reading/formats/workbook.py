@@ -2,7 +2,9 @@
 
 import contextlib
 import csv
+import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -13,7 +15,7 @@ from typing import Any
 from mac_cli.errors import InputError, MacError, notify
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.naming import folded
-from mac_cli.reading.table import Holds, Table
+from mac_cli.reading.table import Holds, Sheet, Table
 from mac_cli.reading.text.decoding import Text
 from mac_cli.reading.text.delimited import read_delimited
 from mac_cli.reading.unpack import refuse_entities
@@ -48,6 +50,10 @@ def read_workbook(source: Source) -> Table:
     as_csv = Text(io.BytesIO(text.getvalue().encode(errors="replace")), source.name, "utf-8")
     table = read_delimited(as_csv, replace(source.options, separator=","))
     starts = _first_lines(rows)
+    filled = (cell.column for row in rows for cell in row if cell.value is not None)
+    width = max(itertools.chain(filled, (column + 1 for _, column in formulas)))
+    row_at = {line: row for row, line in enumerate(starts, 1)}
+    table = replace(table, sheet=Sheet(source.file, title, row_at, width))
     return _with_faults(table, [(starts[r], c) for r, c in unsaved], source.options.missing)
 
 
@@ -100,12 +106,14 @@ def _chosen_sheet(book: Any, source: Source) -> str:
 
 
 def _shown(cell: Any) -> str:
-    """Of a cell's format only leading zeros count, as in a postcode."""
+    """Of a cell's format only leading zeros count, as in a postcode, and a day without hours."""
     value = cell.value
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         value = int(value)
     if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))
+    if isinstance(value, datetime.datetime) and "h" not in cell.number_format.lower():
+        return str(value).removesuffix(" 00:00:00")
     return "" if value is None else re.sub("\r\n?", "\n", str(value))
 
 

@@ -1,6 +1,7 @@
 """What each column of a table is for. Nothing else decides that, here or on Spark."""
 
 from mac_cli.errors import InputError
+from mac_cli.reading.aside import refuse_aside
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.roles.edges import edge_ends_of, edge_roles
 from mac_cli.reading.roles.model import Roles, Stated
@@ -18,5 +19,6 @@ def roles_of(table: Table, options: ReadOptions) -> Roles:
                 f"--label and --id are for points, and {table.name} is an edge list: if it is not, "
                 "give --kind points"
             )
+        refuse_aside(options, f"{table.name} lists edges: give GraphML, GEXF, GML or a matrix")
         return edge_roles(table, options, ends)
     return point_roles(table, options, stated)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from mac_cli.errors import InputError
 from mac_cli.reading import naming
-from mac_cli.reading.model import Account, ReadOptions
+from mac_cli.reading.aside import find_aside
+from mac_cli.reading.model import Account, Aside, ReadOptions
 from mac_cli.reading.table import Table
 
 DROPPED = "dropped"
@@ -22,6 +23,7 @@ class Roles:
     left_out: dict[int, str] = field(default_factory=dict)  # with the reason
     categories: Sequence[int] = ()  # those of the features that are
     is_stated: bool = False
+    aside: dict[Aside, int] = field(default_factory=dict)
 
     def width_of(self, table: Table, column: int) -> int:
         return 1 if column in self.categories else table.columns[column].width
@@ -49,6 +51,12 @@ class Stated(NamedTuple):
     dropped: list[int]
     chosen: list[int]
     categorical: list[int]
+    aside: dict[Aside, int]
+
+    @property
+    def set_aside(self) -> dict[int, str]:
+        """Those that are no features, each with its option."""
+        return {c: aside.option for aside, c in self.aside.items() if not aside.may_be_feature}
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> "Stated":
@@ -63,11 +71,13 @@ class Stated(NamedTuple):
             [table.find(name, "--drop") for name in options.drop],
             [table.find(name, "--columns") for name in wanted],
             [table.find(name, "--categorical") for name in listed(options.categorical)],
+            find_aside(table, options),
         )
         if options.columns and not wanted:
             raise InputError("--columns needs at least one column's name or number")
         clash = dict.fromkeys(stated.dropped, "as --drop does")
         clash |= {} if stated.label is None else {stated.label: "as --label does"}
+        clash |= {column: f"as {option} does" for column, option in stated.set_aside.items()}
         for column in stated.chosen:
             if column in clash:
                 raise InputError(f"--columns names {table.describe_column(column)} {clash[column]}")

@@ -15,9 +15,10 @@ _REASONS = {Holds.TEXT: "not numbers", Holds.CODES: "codes with leading zeros"}
 
 def point_roles(table: Table, options: ReadOptions, stated: Stated) -> Roles:
     id_column = stated.id if options.id else _id_column(table, options, stated)
-    taken = {id_column, stated.label, *stated.dropped}
+    taken = {id_column, stated.label, *stated.dropped, *stated.set_aside}
     free = [column for column in range(table.width) if column not in taken]
     left_out = dict.fromkeys(set(stated.dropped) - {id_column, stated.label}, DROPPED)
+    left_out |= {column: f"for {option}" for column, option in stated.set_aside.items()}
     places = () if options.takes != "places" or stated.chosen else _place_columns(table, free)
     if features := stated.chosen or list(places):
         others = [column for column in free if column not in features]
@@ -47,6 +48,7 @@ def point_roles(table: Table, options: ReadOptions, stated: Stated) -> Roles:
         left_out=left_out | reasons,
         categories=categories,
         is_stated=bool(stated.chosen),
+        aside=stated.aside,
     )
 
 
@@ -92,7 +94,7 @@ def why_no_feature(table: Table, number: int) -> str | None:
 def _id_column(table: Table, options: ReadOptions, stated: Stated) -> int | None:
     """A stored index that means something, or a column called id, or any other index."""
     taken = {stated.label, *stated.dropped, *stated.chosen, *stated.categorical}
-    free = [c for c in range(table.width) if c not in taken]
+    free = [c for c in range(table.width) if c not in taken and c not in stated.set_aside]
     free = [column for column in free if table.columns[column].holds != Holds.NOTHING]
     indexes = [column for column in free if is_index(table, column)]
     stored = [c for c in indexes if table.columns[c].declared == Declared.INDEX]

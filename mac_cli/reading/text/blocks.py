@@ -70,7 +70,7 @@ def split_records(block: bytes, layout: Layout) -> Batch:
     """A short record is filled up with empty cells."""
     rows, lines, oddities = [], [], defaultdict(list)
     for record in layout.dialect.records(block.decode()):
-        record = _with_literal_quotes(record, layout)
+        record = with_literal_quotes(record, layout)
         oddity = _oddity(record, layout)
         if oddity:
             oddities[oddity].append(record.line)
@@ -117,7 +117,7 @@ def split_regular(block: bytes, layout: Layout) -> Batch | None:
     return Batch(kept, lines, len(table), {Oddity.EMPTY: empty.tolist()})
 
 
-def _with_literal_quotes(record: Record, layout: Layout) -> Record:
+def with_literal_quotes(record: Record, layout: Layout) -> Record:
     """Two stray marks in one line make it too short."""
     if len(record.cells) < layout.width and '"' in record.text and "\n" not in record.text:
         cells = layout.dialect.split_unquoted(record.text)

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, NamedTuple
 
 from mac_cli.errors import InputError, notify
 from mac_cli.reading.unpack import head_of
@@ -20,6 +20,21 @@ _MARKS = {
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+
+
+class Verbatim(NamedTuple):
+    """A text that gives the file's own bytes again, with its marks, line ends and strays."""
+
+    text: str
+    encoding: str
+    has_strays: bool
+
+    def spelled(self, new: str) -> str:
+        """New text, to stand beside the old."""
+        if not self.has_strays:
+            return new
+        letters = (letter.encode("cp1252", "ignore") or letter.encode() for letter in new)
+        return b"".join(letters).decode(errors="surrogateescape")
 
 
 class Text:
@@ -48,6 +63,14 @@ class Text:
     def lines(self) -> Iterator[str]:
         for block in self.blocks():
             yield from block.decode().split("\n")[:-1]
+
+    def verbatim(self) -> "Verbatim":
+        self._file.seek(0)
+        content, encoding = self._file.read(), self.encoding
+        if encoding in ("utf-16", "utf-32"):  # whose own mark would be in this machine's order
+            encoding += "-be" if content.lstrip(b"\0").startswith(b"\xfe") else "-le"
+        whole = content.decode(encoding, "surrogateescape").rstrip("\x1a\x00")
+        return Verbatim(whole, encoding, self._has_strays)
 
     def _chunks(self, size: int) -> Iterator[bytes]:
         decoder, position = codecs.getincrementaldecoder(self.encoding)(), 0

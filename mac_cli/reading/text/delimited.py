@@ -12,7 +12,7 @@ from mac_cli.errors import InputError, notify
 from mac_cli.reading.columns import column_of_numerals, column_of_text
 from mac_cli.reading.model import ReadOptions
 from mac_cli.reading.numerals import Spelling, plain_numbers
-from mac_cli.reading.table import Column, Declared, Table
+from mac_cli.reading.table import Column, Declared, Table, Typed
 from mac_cli.reading.text import decoding
 from mac_cli.reading.text.blocks import Batch, Oddity, split_block, whole_records
 from mac_cli.reading.text.decoding import Text
@@ -94,7 +94,14 @@ def table_of_text(text: Text, layout: Layout) -> Table:
         lines=lines.finish(),
         suggests_comma=layout.dialect.separator == ";",
         block=values.all,
+        typed=Typed(text, layout),
     )
+
+
+def all_cells(typed: Typed) -> list[Cells]:
+    """In one pass, and with any blanks around them."""
+    found = _read_again(*typed, list(range(typed.layout.width)))
+    return [pa.chunked_array(chunks, pa.string()) for chunks in found.values()]
 
 
 def refuse_broken_records(batch: Batch, layout: Layout, place: str, offset: int | None) -> None:

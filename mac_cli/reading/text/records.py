@@ -76,18 +76,24 @@ class Dialect(NamedTuple):
                 return first._replace(cells=alone)  # a comment's quote must not swallow rows
         return Record(first.line, text[start:stop], cells)
 
+    def matches(self, text: str, start: int = 0) -> Iterator[re.Match[str]]:
+        """Of the cells of the record that starts here. `lastgroup` is a cell with its quotes."""
+        pattern = _cell_pattern(self)
+        while found := pattern.match(text, start):
+            yield found
+            if text[(start := found.end()) - 1] == "\n":
+                break
+
     def _cells(self, text: str, start: int) -> tuple[list[str], int]:
         """The cells of the record that starts here, and the place of its line break."""
-        pattern, cells = _cell_pattern(self), []
-        while found := pattern.match(text, start):
+        cells = []
+        for found in self.matches(text, start):
             cell, start = found[found.lastgroup or 0], found.end()
             if found.lastgroup == "doubled":
                 cell = cell[1:-1].replace('""', '"')
             elif found.lastgroup == "escaped":
                 cell = re.sub(r'\\([\\"])', r"\1", cell[1:-1])
             cells.append(cell.strip())
-            if text[start - 1] == "\n":
-                break
         return cells, start - 1
 
 

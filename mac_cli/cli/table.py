@@ -1,0 +1,70 @@
+"""`--table FILE`, for the commands that add columns to the user's table."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mac_cli.cli.options import Command
+from mac_cli.cli.saving import spare_input
+from mac_cli.errors import InputError
+from mac_cli.output.ownership import files_of_run
+from mac_cli.support.atomic import check_writable, write_file
+from mac_cli.support.locations import is_url
+
+if TYPE_CHECKING:
+    from mac_cli.reading.model import Rows
+
+STANDARD_OUTPUT = "-"
+_NOT_WRITTEN = {".xls", ".xlsm", ".xlsb", ".ods", ".json", ".jsonl", ".ndjson", ".arff", ".npy"}
+_NOT_WRITTEN |= {".npz", ".feather", ".graphml", ".gexf", ".gml", ".gz", ".bz2", ".xz", ".zip"}
+
+
+def option(added: str) -> Callable[[Command], Command]:
+    purpose = f"Write your table with {added} added: text, .xlsx, .parquet, or - to print it."
+    return click.option("--table", metavar="FILE", help=purpose)
+
+
+def check(table: str, sources: Iterable[str], as_json: bool, out: str | Path | None = None) -> None:
+    """Before the work starts."""
+    if table == STANDARD_OUTPUT:
+        if as_json:
+            raise click.UsageError("--table - and --json would both print: give --table FILE")
+        return
+    path = Path(table)
+    if is_url(table) or table.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
+        raise click.UsageError(f"--table {table} is no ordinary file: give one, or - to print it")
+    if path.suffix.lower() in _NOT_WRITTEN:
+        raise click.UsageError(f"--table writes text, .xlsx or .parquet, and not {path.suffix}")
+    check_writable(path.resolve().parent)
+    for source in sources:
+        spare_input(source, path.parent, [path.name])
+        with contextlib.suppress(OSError):
+            if source == "-" and os.path.samestat(os.fstat(0), path.stat()):
+                raise InputError(f"writing {path} would overwrite the input: choose another place")
+    is_in_out = out and path.resolve().is_relative_to(Path(out).resolve())
+    if out and Path(out).resolve().is_relative_to(path.resolve()):
+        raise click.UsageError(f"--out {out} needs {table} as a folder: choose another --table")
+    if is_in_out and path.name.lower() in files_of_run(has_tree=True):
+        raise click.UsageError(f"--out writes {path.name} itself: choose another --table")
+
+
+def write(table: str, rows: Rows, columns: Mapping[str, Sequence[object]]) -> None:
+    from mac_cli.output.table import with_columns
+
+    content = with_columns(rows, columns, Path(table))
+    if table == STANDARD_OUTPUT:
+        click.echo(content, nl=False)
+    else:
+        write_file(Path(table).resolve(), content)
+
+
+def echo(summary: str, table: str | None, quiet: bool) -> None:
+    """The summary makes way for a table on standard output."""
+    if table != STANDARD_OUTPUT or not quiet:
+        click.echo(summary, err=table == STANDARD_OUTPUT)

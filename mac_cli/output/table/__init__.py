@@ -1,0 +1,66 @@
+"""`--table`: the user's own table, with columns added.
+
+text      delimited text, in which everything else stays byte for byte
+sheet     a workbook, likewise
+convert   from one format to another
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from mac_cli.errors import notify
+from mac_cli.output.table import convert, sheet, text
+from mac_cli.reading.model import Rows
+from mac_cli.reading.naming import folded
+from mac_cli.reading.table import Table
+from mac_cli.support.names import TABLE_SUFFIXES
+
+
+def check_fits(rows: Rows, path: Path) -> None:
+    """Before the work starts."""
+    if _format_of(path) == "xlsx" and rows.table and not rows.table.sheet:
+        convert.check_fits_a_sheet(rows.table)
+
+
+def with_columns(rows: Rows, columns: Mapping[str, Sequence[object]], path: Path) -> bytes:
+    """Each column has a whole number, a text or None for each of `rows`."""
+    table, kind = rows.table, _format_of(path)
+    assert table is not None
+    row = np.full(table.size, -1)
+    row[np.arange(rows.size) if rows.places is None else rows.places] = np.arange(rows.size)
+    taken = pa.array(row, mask=row < 0)
+    names = [_free_name(name, table, rows) for name in columns]
+    added = pa.table([_array(values).take(taken) for values in columns.values()], names)
+    if kind == "parquet":
+        return convert.to_parquet(table, added)
+    if kind == "xlsx":
+        return sheet.extended(table, added) if table.sheet else convert.to_workbook(table, added)
+    if table.typed:
+        return text.extended(table, added)
+    return convert.to_text(table, added, "\t" if path.suffix.lower() == ".tsv" else ",")
+
+
+def _format_of(path: Path) -> str:
+    return TABLE_SUFFIXES.get(path.suffix.lower(), "text")
+
+
+def _array(values: Sequence[object]) -> pa.Array:
+    array = pa.array(values)
+    return array.cast(pa.int64()) if pa.types.is_null(array.type) else array
+
+
+def _free_name(name: str, table: Table, rows: Rows) -> str:
+    taken = {folded(title): title for title in table.names}
+    if folded(name) not in taken:
+        return name
+    free = next(
+        f"{name}_{n}" for n in range(2, len(taken) + 3) if folded(f"{name}{n}") not in taken
+    )
+    old = taken[folded(name)]
+    is_feature = old in dict(rows.account.features) and not rows.account.is_stated
+    warning = f"; the old one counted as a feature, unless you give --drop {old}" * is_feature
+    notify(f"the table has a column {old!r}, so the new one is {free!r}{warning}")
+    return free

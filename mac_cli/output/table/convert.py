@@ -1,0 +1,180 @@
+"""A table in another format than its own. A number stays one, and anything else is text."""
+
+import csv
+import datetime
+import decimal
+import io
+import itertools
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import compute as pc
+from pyarrow import types
+
+from mac_cli.errors import InputError, MacError, TooLargeError
+from mac_cli.output.text import as_text, would_run
+from mac_cli.reading.decimals import decimal_marks
+from mac_cli.reading.numerals import gaps_in
+from mac_cli.reading.table import Column, Holds, Table
+from mac_cli.reading.text.delimited import all_cells
+from mac_cli.support.arrays import Cells
+
+MOST_ROWS, MOST_COLUMNS, _LONGEST_CELL = 2**20, 2**14, 2**15 - 1  # of a sheet
+_BATCH = 4096  # rows that are Python's objects at a time
+
+
+def to_text(table: Table, added: Any, separator: str) -> bytes:
+    names, columns = (_names(table), _texts(table)) if table.arrow is None else _stored(table)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator, lineterminator="\n")
+    texts = pa.table(list(map(_as_strings, columns)), names)
+    rows = itertools.chain([names], _rows(texts))
+    for row, new in zip(rows, itertools.chain([added.column_names], _rows(added)), strict=True):
+        writer.writerow([*("'" * would_run(cell) + cell for cell in row), *map(as_text, new)])
+    return text.getvalue().encode()
+
+
+def to_parquet(table: Table, added: Any) -> bytes:
+    from pyarrow import parquet
+
+    whole = table.arrow
+    if whole is None:
+        texts = _texts(table)
+        columns = list(map(_of_one_type, texts, _numbers(table, texts)))
+        whole = pa.table(columns, _distinct(_names(table)))
+    for name, column in zip(added.column_names, added.columns, strict=True):
+        whole = whole.append_column(name, column)
+    parquet.write_table(whole, content := io.BytesIO())
+    return content.getvalue()
+
+
+def check_fits_a_sheet(table: Table) -> None:
+    try:
+        import openpyxl  # noqa: F401
+    except ImportError as error:
+        raise MacError("writing xlsx needs one more package: pip install openpyxl") from error
+    if table.size >= MOST_ROWS or table.width > MOST_COLUMNS - 16:
+        raise TooLargeError(
+            f"--table: a sheet holds {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns, and "
+            f"{table.name} has {table.size:,} and {table.width:,}: write CSV or Parquet"
+        )
+    for name, cells in zip(_names(table), _texts(table), strict=True):
+        if (pc.max(pc.utf8_length(cells)).as_py() or 0) > _LONGEST_CELL:
+            raise InputError(
+                f"--table: column {name!r} has a cell of more than a sheet's {_LONGEST_CELL:,} "
+                "letters: write CSV or Parquet"
+            )
+
+
+def to_workbook(table: Table, added: Any) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+
+    def cell_of(value: Any, text: Any) -> Any:
+        if _fits_a_cell(value):
+            return value
+        if not text:
+            return None
+        cell = WriteOnlyCell(sheet, for_xml(text))
+        cell.data_type = "s"  # though it may look like a formula
+        return cell
+
+    if table.arrow is None:
+        names, texts = _names(table), _texts(table)
+        values = _numbers(table, texts)
+    else:
+        names, values = _stored(table)
+        texts = list(map(_as_strings, values))
+    names = [*names, *added.column_names]
+    if table.has_names or not table.typed:
+        sheet.append([cell_of(None, name) for name in names])
+    both = (pa.table([*columns, *added.columns], names) for columns in (values, texts))
+    for row in zip(*map(_rows, both), strict=True):
+        sheet.append(list(map(cell_of, *row)))
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def for_xml(text: str) -> str:
+    """With a workbook's escapes for the letters that XML has no place for."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda m: f"_x{ord(m[0]):04X}_", text)
+
+
+def _fits_a_cell(value: Any) -> bool:
+    """A spreadsheet keeps 15 digits, and no time zone."""
+    if isinstance(value, datetime.date):
+        return getattr(value, "tzinfo", None) is None and value.year >= 1900
+    if isinstance(value, int | decimal.Decimal):
+        return -(10**15) < value < 10**15
+    return isinstance(value, float) and math.isfinite(value)
+
+
+def _rows(table: Any) -> Any:
+    for batch in table.to_batches(_BATCH):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _names(table: Table) -> list[str]:
+    return [n if table.has_names else f"column_{c}" for c, n in enumerate(table.names, 1)]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    return [f"{n}_{c + 1}" if n in names[:c] else n for c, n in enumerate(names)]
+
+
+def _stored(table: Table) -> tuple[list[str], list[Any]]:
+    """Single precision's 0.1 stays 0.1."""
+    return table.arrow.column_names, [
+        column.cast(pa.string()).cast(pa.float64()) if column.type == pa.float32() else column
+        for column in table.arrow.columns
+    ]
+
+
+def _texts(table: Table) -> list[Cells]:
+    return all_cells(table.typed) if table.typed else list(map(_cells, table.columns))
+
+
+def _cells(column: Column) -> Cells:
+    if column.holds == Holds.VECTORS and column.values is not None and not column.fault:
+        listed = ("" if np.isnan(v).all() else json.dumps(v.tolist()) for v in column.values)
+        return pa.array(listed, pa.string())
+    return column.cells()
+
+
+def _as_strings(column: Any) -> Cells:
+    if not types.is_nested(column.type) and not isinstance(column.type, pa.BaseExtensionType):
+        try:
+            return column.cast(pa.string()).fill_null("")
+        except pa.ArrowException:  # bytes that are no text
+            pass
+    cells = ("" if c is None else json.dumps(c, default=str) for c in column.to_pylist())
+    return pa.array(cells, pa.string())
+
+
+def _numbers(table: Table, texts: list[Cells]) -> list[Any]:
+    """Null for each cell that is no plain number. So $5, 5% and 007 stay as they were typed."""
+    numeric = [c for c, column in enumerate(table.columns) if column.holds == Holds.NUMBERS]
+    marks, found = decimal_marks(table, numeric, table.decimal), []
+    for column, text in enumerate(texts):
+        cells, mark = pc.utf8_trim_whitespace(text), marks.get(column) or ""
+        has_fractions = mark and pc.any(pc.match_substring(cells, mark)).as_py()
+        whole = r"-?(0|[1-9]\d{0,14})" if has_fractions else r"-?(0|[1-9]\d{0,17})"
+        rest = rf"([{mark}]\d+)?([eE][-+]?\d{{1,2}})?" if has_fractions else ""
+        is_plain = pc.and_(pc.match_substring_regex(cells, f"^{whole}{rest}$"), column in marks)
+        plain = pc.replace_substring(pc.if_else(is_plain, cells, None), ",", ".")
+        found.append(plain.cast(pa.float64() if has_fractions else pa.int64()))
+    return found
+
+
+def _of_one_type(text: Cells, numbers: Any) -> Any:
+    is_gap = gaps_in(pc.utf8_trim_whitespace(text))
+    if numbers.null_count == is_gap.sum() < len(numbers):
+        return numbers
+    return pc.if_else(pc.equal(text, ""), None, text)
