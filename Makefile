@@ -35,6 +35,7 @@ figures-as-written: $(VENV)/.has-mac
 speed: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.pairs
 
 quality: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.quality

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         EqualSizeClustering,
         MatchingAffinityClustering,
     )
-    from mac_cli.functions import linkage, match
+    from mac_cli.functions import linkage, match, pair_up
 
 __all__ = [
     "BoundedSizeClustering",
@@ -25,6 +25,7 @@ __all__ = [
     "Notice",
     "linkage",
     "match",
+    "pair_up",
 ]
 
 if not TYPE_CHECKING:

@@ -328,7 +328,7 @@ class BoundedSizeClustering(_Groups):
                 )
             if together is not None:
                 cells = per_row.cells_of(X, together, "together", given.data.size)
-                together = per_row.codes_in(cells, "together")
+                together = per_row.coded(cells, "together").values
             self._split(given, Wanted(k, *limits, load, together))
         self._aside = aside
         return self

@@ -1,11 +1,16 @@
-"""`linkage` and `match`, the library's two functions."""
+"""The library's functions."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from mac_cli.errors import InputError
-from mac_cli.jobs import arguments
+from mac_cli.jobs import arguments, per_row
 from mac_cli.jobs.engines import Engine
 from mac_cli.jobs.pair import pair_rows
+from mac_cli.jobs.rules import Stated
 from mac_cli.jobs.run import cluster
 from mac_cli.support.arrays import Floats, Ints
 
@@ -95,12 +100,87 @@ def match(
     """Find the pairs with the least total distance, or the greatest total similarity.
 
     `edges` is the number of pairs, by default half the rows. The other parameters are those of
-    `linkage`. Returns an (edges, 2) array of row numbers, with the best pair first.
+    `linkage`. Returns an (edges, 2) array of row numbers, with the best pair first. It is the short
+    form of `pair_up`, which takes rules.
+    """
+    how = {"engine": engine, "epsilon": epsilon, "random_state": random_state, "n_jobs": n_jobs}
+    return pair_up(X, metric, edges, weights=weights, non_edge=non_edge, **how).pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """What `pair_up` found."""
+
+    pairs: Ints  # row numbers, best first; with two arms, each starts in the smaller
+    unmatched: Ints  # row numbers
+    ids: Any  # of each row: a DataFrame's index, or an array of a graph's nodes or of row numbers
+    weights: Floats  # of each pair
+    certified: bool  # proved: there can be no more pairs, and none better of this number
+
+
+def pair_up(
+    X: Any,
+    metric: str = "l2",
+    edges: int | None = None,
+    *,
+    within: Any = None,
+    across: Any = None,
+    max_distance: float | None = None,
+    min_similarity: float | None = None,
+    calipers: Mapping[Any, float] | None = None,
+    forbid: Any = None,
+    only_edges: bool = False,
+    weights: str = "distance",
+    non_edge: float | None = None,
+    engine: str = "auto",
+    epsilon: float = 0.0,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+) -> Pairs:
+    """Find as many pairs as the rules allow, and the best of that number.
+
+    Parameters
+    ----------
+    edges : int, optional
+        For fewer pairs.
+    within, across : a value for each row, a column's name, or a list of names
+        A pair shares this value, or differs in it. A named column of a DataFrame is no feature.
+        For a NetworkX graph, a name is an attribute of its nodes.
+    max_distance, min_similarity : float, optional
+        A pair is at least this close.
+    calipers : mapping, optional
+        From a column's name or position to the most by which a pair may differ in it.
+    forbid : pairs of row numbers, optional
+    only_edges : bool
+        A pair is an edge of the graph. In a matrix, an infinite distance always forbids a pair.
+
+    The other parameters are those of `linkage`. With any rule the engine is "exact".
+
+    Returns
+    -------
+    An object with `pairs` and `unmatched` as row numbers, each row's `ids`, each pair's `weights`,
+    and `certified`.
     """
     arguments.check_engine(engine, epsilon)
     arguments.check_whole("edges", edges or 0)
+    strata, teams = per_row.each_of(X, within), per_row.each_of(X, across)
     with arguments.called_from_python(n_jobs):
-        data, chosen, _ = arguments.data_of(X, metric, weights, non_edge)
+        features = per_row.without_columns(X, per_row.names_among(*strata, *teams))
+        data, chosen, _ = arguments.data_of(
+            features, metric, weights, non_edge, allows_infinity=True
+        )
+        stated = Stated(
+            arguments.side_columns(X, strata, "within", data.size),
+            arguments.side_columns(X, teams, "across", data.size),
+            [] if calipers is None else arguments.calipers_of(X, calipers, data),
+            arguments.optional_number("max_distance", max_distance),
+            arguments.optional_number("min_similarity", min_similarity),
+            None if forbid is None else arguments.row_pairs(forbid, data.size),
+            bool(only_edges),
+        )
         asked = Engine(engine, epsilon, arguments.seed_of(random_state))
         count = None if edges is None else int(edges)
-        return pair_rows(data, chosen, count, asked).matching.pairs
+        found, unmatched, *_ = pair_rows(data, chosen, count, asked, stated)
+    ids = X.index if hasattr(X, "iloc") else np.arange(data.size)
+    ids = np.fromiter(X, object, len(X)) if arguments.is_networkx(X) else ids
+    return Pairs(found.pairs, unmatched, ids, found.weights, found.certified)

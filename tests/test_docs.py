@@ -27,8 +27,9 @@ def beside_the_examples(offline):
 @pytest.mark.parametrize("script", [p for p in examples("sh") if p.values[0].startswith("mac ")])
 def test_commands(script, mac):
     for line in script.splitlines():
-        words = shlex.split(line.partition(" > ")[0], comments=True)
-        assert mac(*words[1:]).out or Path(words[-1]).stat().st_size > 0
+        words = shlex.split(line, comments=True)
+        words, saved = (words[:-2], words[-1]) if ">" in words else (words, "printed")
+        assert Path(saved).write_text(mac(*words[1:]).out) or Path(words[-1]).stat().st_size > 0
 
 
 @pytest.mark.parametrize("code", examples("python"))

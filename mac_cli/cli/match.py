@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from mac_cli.cli import options
-from mac_cli.cli.console import console, counted, stops_at_once
+from mac_cli.cli import table as tables
+from mac_cli.cli.console import console, stops_at_once
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
-from mac_cli.cli.summaries import describe_proof
+from mac_cli.cli.summaries import describe_pairs
 from mac_cli.support import names
 
 if TYPE_CHECKING:
@@ -19,8 +22,22 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("source", metavar="DATA")
-@click.option("--edges", type=int, metavar="K", help="Number of pairs.  [default: half the rows]")
-@options.metric("cosine")
+@click.option("--edges", type=int, metavar="K", help="Number of pairs.  [default: the most]")
+@click.option("--within", multiple=True, metavar="COLUMN", help="A pair shares this value.")
+@click.option("--across", multiple=True, metavar="COLUMN", help="A pair differs in this value.")
+@click.option("--max-distance", type=float, metavar="D", help="No pair is further apart.")
+@click.option("--min-similarity", type=float, metavar="S", help="No pair is less alike.")
+@click.option(
+    "--caliper",
+    type=options.Caliper(),
+    multiple=True,
+    metavar="COLUMN=X",
+    help="A pair differs by at most X in this column.",
+)
+@click.option("--forbid", multiple=True, metavar="FILE", help="No pair that this lists by its ids.")
+@click.option("--only-edges", is_flag=True, help="A pair is an edge of the graph.")
+@tables.option("pair and partner columns")
+@options.metric("cosine, or l2 with --max-distance")
 @click.option(
     "-a",
     "--algorithm",
@@ -44,6 +61,11 @@ if TYPE_CHECKING:
 def match(
     source: str,
     edges: int | None,
+    within: Sequence[str],
+    across: Sequence[str],
+    caliper: Sequence[tuple[str, float]],
+    forbid: Sequence[str],
+    table: str | None,
     metric: str | None,
     algorithm: str | None,
     method: str,
@@ -54,44 +76,59 @@ def match(
     as_json: bool,
     quiet: bool,
     read_options: ReadOptions,
+    **limits: Any,
 ) -> None:
-    """Find the best pairs, and print them as CSV, best first."""
+    """Find the best pairs, and print them as CSV, best first.
+
+    With rules there are as many pairs as those allow, and the best of that number. Each rule that
+    names a column or a file can be repeated.
+    """
+    import numpy as np
+
     from mac_cli.jobs.engines import Engine
     from mac_cli.jobs.method import Method, choose_methods, default_metric
-    from mac_cli.jobs.pair import pair_rows
+    from mac_cli.jobs.pair import pair_rows, summarize_pairs
+    from mac_cli.jobs.rules import Stated
     from mac_cli.matching.dummies import matching_by_dummies
-    from mac_cli.output.text import as_text, to_csv, to_json
-    from mac_cli.reading.account import what_was_read
+    from mac_cli.output.pairs import pair_columns, pairs_csv, read_pairs
+    from mac_cli.output.text import to_json
+    from mac_cli.reading.model import Aside, Points
 
+    if table is not None:
+        tables.check(table, [source, *forbid], as_json)
+    strata, teams = (
+        [Aside(o, c) for c in cs] for o, cs in [("--within", within), ("--across", across)]
+    )
+    gauges = [
+        (Aside("--caliper", c, holds_numbers=True, may_be_feature=True), x) for c, x in caliper
+    ]
     with console(quiet, jobs) as shown:
-        data, algorithms = read(source, read_options, shown), [algorithm] if algorithm else []
+        aside = [*strata, *teams, *(column for column, _ in gauges)]
+        data = read(source, replace(read_options, allows_infinity=True), shown, table, aside)
+        stated = Stated(
+            [data.aside[column] for column in strata],
+            [data.aside[column] for column in teams],
+            [(data.aside[column], limit) for column, limit in gauges],
+            forbid=np.concatenate([read_pairs(path, data) for path in forbid]) if forbid else None,
+            **limits,
+        )
+        algorithms = [algorithm] if algorithm else []
         metric = default_metric(data, metric, algorithms, read_options)
-        (chosen,) = choose_methods(data, algorithms, metric, Method(), None)
+        if stated.max_distance is not None and isinstance(data, Points) and not algorithm:
+            metric = metric or "l2"
+        measure = choose_methods(data, algorithms, metric, Method(), None)[0].metric
         asked = Engine(engine, epsilon, seed)
         matcher = matching_by_dummies if method == "dummies" else None
         with stops_at_once(), shown.bar("matching") as progress:
-            found, left, used = pair_rows(data, chosen.metric, edges, asked, matcher, progress)
+            found = pair_rows(data, measure, edges, asked, stated, matcher, progress)
+        summary = summarize_pairs(data, measure, found)
+        if table is not None:
+            tables.write(table, data, pair_columns(data, found.matching.pairs))
 
-    pairs = [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()]
-    unmatched, weight = [data.ids[row] for row in left.tolist()], sum(found.weights.tolist(), 0.0)
     if as_json:
-        how: dict[str, object] = {
-            "certified": found.certified,
-            "loss": found.loss,
-            "engine": used.name,
-        }
-        how |= {"metric": chosen.metric.name, "unit": chosen.metric.unit}
-        rows = {"pairs": pairs, "unmatched": unmatched}
-        click.echo(to_json({"weight": weight, **how, **rows, "read": what_was_read(data)}))
+        click.echo(to_json(summary))
         return
-    direction = chosen.metric.direction
-    lines = [
-        (*map(as_text, pair), f"{w:.9g}") for pair, w in zip(pairs, found.weights, strict=True)
-    ]
-    click.echo(to_csv([("source", "target", direction), *lines]), nl=False)
-    proof = f"{describe_proof(found.certified, found.loss)} ({used.name} engine)"
-    total = f"{weight:.9g} {chosen.metric.unit or ''}".strip()
-    shown.notice(f"{counted(len(pairs), 'pair')} with a total {direction} of {total}, {proof}")
-    if unmatched:  # by the ids that the pairs go by
-        more = f" and {len(unmatched) - 10:,} more, which --json lists" * (len(unmatched) > 10)
-        shown.notice(f"left over: {', '.join(map(repr, unmatched[:10]))}{more}")
+    if table != tables.STANDARD_OUTPUT:
+        click.echo(pairs_csv(data.ids, found.matching, measure.direction), nl=False)
+    for line in describe_pairs(summary, measure.direction):
+        shown.notice(line)

@@ -50,6 +50,18 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
             self.fail(f"{value!r} is no list of numbers like 30,30,40", param, ctx)
 
 
+class Caliper(click.ParamType):  # type: ignore[type-arg]
+    name = "caliper"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[str, float]:
+        column, _, limit = str(value).rpartition("=")
+        if not column:
+            self.fail(f"{value!r} is no column and limit like age=2.5", param, ctx)
+        return column, float(click.FLOAT(limit, param, ctx) or 0)
+
+
 class LocalPath(click.Path):
     """A place to write to. As a path, s3a://bucket would be a folder called s3a: here."""
 

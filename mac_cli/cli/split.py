@@ -60,10 +60,10 @@ def split(
     **limits: Any,
 ) -> None:
     """Make groups of equal size, or within limits on their sizes or loads."""
+    from mac_cli.groups.plan import Wanted
     from mac_cli.jobs.engines import Engine
     from mac_cli.jobs.method import default_metric, stated_metric
     from mac_cli.jobs.split import split as split_rows
-    from mac_cli.jobs.split import wanted_of
     from mac_cli.jobs.summary import summarize_groups
     from mac_cli.metrics.entries import L2
     from mac_cli.output.text import to_json
@@ -73,15 +73,18 @@ def split(
         check_out(out, has_tree=False, source=source)
     if table is not None:
         tables.check(table, [source], as_json, out)
-    loads = None if load is None else Aside("--load", load, holds_numbers=True)
-    bonds = None if together is None else Aside("--together", together)
+    named = [] if load is None else [Aside("--load", load, holds_numbers=True)]
+    named += [] if together is None else [Aside("--together", together)]
     with console(quiet, jobs) as shown:
-        data = read(source, read_options, shown, table, [a for a in (loads, bonds) if a])
+        data = read(source, read_options, shown, table, named)
         if k is None and limits["max_size"] is None and limits["sizes"] is None:
             if not data.class_count:
                 raise click.UsageError("say how many groups: give -k, --max-size or --sizes")
             k = data.class_count
-        wanted = wanted_of(data, k, **limits, load=loads, together=bonds)
+        columns: dict[str, Any] = {
+            aside.option[2:]: column.values for aside, column in data.aside.items()
+        }
+        wanted = Wanted(k, **limits, **columns)
         measure = stated_metric(data, default_metric(data, metric, (), read_options)) or L2
         with stops_at_once(), shown.bar("splitting") as progress:
             groups = split_rows(data, measure, wanted, Engine(engine, seed=seed), progress)

@@ -28,6 +28,27 @@ def describe_groups(summary: Summary) -> str:
     return "\n\n".join([title(summary), _facts(summary), compared])
 
 
+def describe_pairs(summary: Summary, direction: str) -> list[str]:
+    proof = f"{describe_proof(summary['certified'], summary['loss'])} ({summary['engine']} engine)"
+    total = f"{summary['weight']:.9g} {summary['unit'] or ''}".strip()
+    parts = [
+        f"{counted(len(summary['pairs']), 'pair')} with a total {direction} of {total}, {proof}"
+    ]
+    if left := summary["unmatched"]:  # by the ids that the pairs go by
+        more = f" and {len(left) - 10:,} more, which --json lists" * (len(left) > 10)
+        parts.append(f"left over: {', '.join(map(repr, left[:10]))}{more}")
+    if (arms := summary["arms"]) and (balance := arms["balance"]):
+        heading = "standardised mean differences, {!r} less {!r}".format(*arms["names"])
+        if len(balance) > _MOST_FEATURES:
+            heading += f", the largest {_MOST_FEATURES} of those that --json lists"
+            balance = sorted(balance, key=lambda each: -abs(each["after"]))[:_MOST_FEATURES]
+        rows = [
+            [b["feature"], *(figure(b[k], ".3f") for k in ("before", "after"))] for b in balance
+        ]
+        parts.append(f"{heading}:\n{table([['feature', 'before', 'after'], *rows])}")
+    return parts
+
+
 def describe_proof(certified: bool, loss: float | None) -> str:
     if certified:
         return "certified optimal"
@@ -70,6 +91,7 @@ def describe_sizes(sizes: list[int]) -> str:
 
 
 _FLAT_SCORES = {"size_ratio": "size ratio", "rand": "Rand", "adjusted_rand": "adjusted Rand"}
+_MOST_FEATURES = 30
 _OBJECTIVE_FIGURES = ("score", "random_tree", "upper_bound")
 
 

@@ -80,7 +80,7 @@ class MeanDistanceGraph:
         row, start, share = self.members
         sizes = np.diff(start)[order]
         clusters = Runs.of(row[concatenated_ranges(start[order], start[order + 1])], sizes)
-        bounds, scale, are_squared = self.points.distance_screen(clusters.vertex)
+        bounds, scale, are_squared, _ = self.points.distance_screen(clusters.vertex)
 
         def roots(rows: slice, columns: slice) -> Array:
             tile = bounds(rows, columns)

@@ -32,8 +32,8 @@ class Embedded(NamedTuple):
     unit: float  # the user's length for one of 1
 
 
-class Graph(Protocol):
-    """A complete weighted graph.
+class Weighted(Protocol):
+    """A weight for every pair, which is all that a matching needs.
 
     Weights are in the user's units. Costs are the same numbers turned so that lower is better,
     shifted so that none is negative, and scaled so that none overflows.
@@ -47,15 +47,7 @@ class Graph(Protocol):
 
     @property
     def only_listed(self) -> bool:
-        """Whether it is sparse, and every pair that it does not list costs `cost_limit`."""
-
-    @property
-    def has_quick_sums(self) -> bool:
-        """Whether `tree_weights` is exact at any size, since it need not look at all pairs."""
-
-    @property
-    def stand_in(self) -> str | None:
-        """What `contract` gives in place of the mean weight, if it gives something else."""
+        """Whether it is `Listed`, and every pair that it does not list costs `cost_limit`."""
 
     @property
     def cost_limit(self) -> float:
@@ -69,13 +61,30 @@ class Graph(Protocol):
 
     def costs(self, u: Ints, v: Ints) -> Floats: ...
 
+    def screen(self, order: Ints) -> Screen: ...
+
+
+class Listed(Protocol):
+    def listed(self) -> tuple[Ints, Floats]:
+        """Pairs, and their costs."""
+
+
+class Graph(Weighted, Protocol):
+    """A complete weighted graph."""
+
+    @property
+    def has_quick_sums(self) -> bool:
+        """Whether `tree_weights` is exact at any size, since it need not look at all pairs."""
+
+    @property
+    def stand_in(self) -> str | None:
+        """What `contract` gives in place of the mean weight, if it gives something else."""
+
     def block(self, rows: Ints, columns: Ints) -> Floats:
         """The weights between two sets of vertices. A vertex's own cell has no meaning."""
 
     def sums_within(self, runs: Runs, factors: Floats) -> Floats:
         """For each entry, the sum of factor × weight over the other entries of its run."""
-
-    def screen(self, order: Ints) -> Screen: ...
 
     def may_be_negative(self) -> bool:
         """False only if no weight is negative."""

@@ -9,7 +9,7 @@ from scipy import sparse
 from mac_cli.graphs.protocol import Splits, TreeWeights
 from mac_cli.graphs.ranges import minimum_table, run_minima
 from mac_cli.graphs.scaling import CostScale
-from mac_cli.support.arrays import Floats, Ints, sums_by
+from mac_cli.support.arrays import Floats, Ints, pair_keys, sums_by
 from mac_cli.vectors.protocol import Screen
 from mac_cli.vectors.sets import Contraction, Runs
 
@@ -78,6 +78,9 @@ class SparseGraph:
     def costs_of(self, weights: Floats) -> Floats:
         return self._scale.costs(weights)
 
+    def listed(self) -> tuple[Ints, Floats]:
+        return np.column_stack(self._ends()), self._scale.costs(self._weights)
+
     def edges(self) -> tuple[Ints, Floats]:
         return np.column_stack(self._ends()), self._weights
 
@@ -130,8 +133,7 @@ class SparseGraph:
         )
 
     def _key(self, u: Ints, v: Ints) -> Ints:
-        keys: Ints = np.minimum(u, v) * self.size + np.maximum(u, v)
-        return keys
+        return pair_keys(u, v, self.size)
 
     def _ends(self) -> tuple[Ints, Ints]:
         return np.divmod(self._keys, self.size)

@@ -10,13 +10,12 @@ infinite surcharge within each group then finds the nearest in another group.
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.protocol import Listed, Weighted
 from mac_cli.graphs.ranges import minimum_table, run_minimum
-from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.compiled import kernel
 from mac_cli.support.parallel import spans, thread_map
@@ -65,19 +64,17 @@ def mixed_order(size: int) -> Ints:
 
 @functools.singledispatch  # a graph that lives elsewhere registers its own
 def sweep(
-    graph: Graph, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
+    graph: Weighted, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
 ) -> Best:
     """Keep `keep` scores under `below` for each position. Of equal scores the first is kept.
 
     If the graph has `only_listed` pairs, no others are looked at. The result is the same on any
     number of threads.
     """
-    if isinstance(graph, SparseGraph) and graph.only_listed:
-        scoring, (pairs, weights) = _start(terms, keep, below, 1.0), graph.edges()
+    if graph.only_listed:
+        scoring, (pairs, costs) = _start(terms, keep, below, 1.0), cast(Listed, graph).listed()
         first, second = np.argsort(terms.order)[pairs.T]
-        _keep_best(
-            np.minimum(first, second), np.maximum(first, second), graph.costs_of(weights), scoring
-        )
+        _keep_best(np.minimum(first, second), np.maximum(first, second), costs, scoring)
         return scoring.best
 
     screen, strips = graph.screen(terms.order), spans(0, graph.size - 1, _ROWS)
@@ -96,20 +93,18 @@ def _start(terms: Terms, keep: int, below: float, scale: float) -> _Scoring:
 
 
 def _sweep_strip(
-    graph: Graph, terms: Terms, screen: Screen, scoring: _Scoring, rows: slice
+    graph: Weighted, terms: Terms, screen: Screen, scoring: _Scoring, rows: slice
 ) -> None:
     width = min(_COLUMNS, graph.size)
     passed = np.empty((2, _BATCH + (rows.stop - rows.start) * width), np.int64)
     words = np.zeros(width // 8 + 1, np.int64)
     room = np.empty(width), words.view(np.uint8), words
-    count = 0
-    for columns in _tiles(
-        rows, graph.size, start_narrow=np.isinf(scoring.best.score[rows.start, 0])
-    ):
+    count, stop = 0, graph.size if screen.reach is None else int(screen.reach[rows].max())
+    for columns in _tiles(rows, stop, start_narrow=np.isinf(scoring.best.score[rows.start, 0])):
         bounds = screen.bounds(rows, columns)
         corner = rows.start, columns.start
         count = _screen_tile(bounds, screen.squared, corner, scoring, room, passed, count)
-        if count >= _BATCH or (count > 0 and columns.stop == graph.size):
+        if count >= _BATCH or (count > 0 and columns.stop == stop):
             first, second = passed[0, :count], passed[1, :count]
             costs = graph.costs(terms.order[first], terms.order[second])
             _keep_best(first, second, costs * screen.scale, scoring)

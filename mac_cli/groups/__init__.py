@@ -5,6 +5,6 @@ bounded     chooses the starts and the improvement
 points      for dense points: Lloyd's method, by `cycles` or `trades` of `moves`, and `swaps`
 layouts     its search for a start
 graph       for graphs and sparse points: cuts each two neighbouring groups afresh
-halving     their start, beside whole `components`
+halving     their start, beside `linking` and whole `components`
 assignment  new rows to fitted groups
 """

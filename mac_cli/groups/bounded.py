@@ -17,6 +17,7 @@ from mac_cli.groups.graph import improve_on_graph
 from mac_cli.groups.halving import halved
 from mac_cli.groups.layouts import searched
 from mac_cli.groups.limits import Limits
+from mac_cli.groups.linking import MOST_PIECES, linked
 from mac_cli.groups.packing import repacked
 from mac_cli.groups.plan import Plan
 from mac_cli.groups.points import Lloyd
@@ -32,6 +33,7 @@ _MATCHED_UP_TO = 16  # vertices in a group of a sparse graph; larger ones are be
 _STARTS = 2, 8  # of each cut: at least, and at most
 _ARCS_AT_ALL_STARTS = 1_000_000
 _MOST_TRIES, _ITEMS_IN_ALL_TRIES = 6, 2000
+_PIECES_PER_GROUP = 16
 _SEARCH_SUFFICES = 32  # groups; with more, a start that is even everywhere may be better
 
 
@@ -84,7 +86,8 @@ class _Search:
             return self._of_points(Lloyd(means or points.vectors, limits), progress)
         first, rest = part(progress, 0, 0.5), part(progress, 0.5, 1)
         starts = [self._by_matchings(first)[1]] if limits.counts_items else []
-        starts += [] if limits.are_even else self._by_halving(None, _STARTS[0], first)
+        if not limits.are_even:
+            starts += [*self._by_halving(None, _STARTS[0], first), *self._by_linkage()]
         return min((self._improved(start, _ROUNDS, rest) for start in starts), key=self._cost)
 
     def _merging(self) -> Contraction:
@@ -122,6 +125,7 @@ class _Search:
             found += self._by_halving(filled, starts, first)
         if limits.counts_items and len(filled) <= _MATCHED_UP_TO * limits.k:
             found.append(self._by_matchings(first)[1])
+        found += [] if limits.are_even else self._by_linkage()
         if limits.k > 2 or not limits.are_even:
             found = [self._improved(labels, _SPARSE_ROUNDS, rest) for labels in found]
         return min(found, key=lambda labels: _weight_cut(attractions, labels))
@@ -144,6 +148,18 @@ class _Search:
         for _ in range(tries):
             found = halved(self.cutter, self.stake, self.limits, labels, starts, self.rng, progress)
             yield self._within_limits(found)
+
+    def _by_linkage(self) -> Iterator[Ints]:
+        """Of the items, or if they are many of small, even pieces."""
+        limits, size = self.limits, len(self.limits.load)
+        piece, count = np.arange(size), min(_PIECES_PER_GROUP * limits.k, MOST_PIECES)
+        if size > MOST_PIECES:
+            mean = np.full(count, limits.load.sum() / count)
+            even = limits._replace(least=mean // 2, most=np.ceil(1.5 * mean))
+            piece = halved(self.cutter, self.stake, even, np.full(size, -1), 1, self.rng, silent)
+        if piece.max() >= limits.k:
+            pieces = self.merged.contract(Contraction.weighing(piece, limits.rows))
+            yield self._within_limits(limits.ranked(linked(pieces, limits.k)[piece]))
 
     def _within_limits(self, labels: Ints) -> Ints:
         if self.limits.miss(labels) > 0:

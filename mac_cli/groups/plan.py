@@ -26,7 +26,7 @@ class Wanted:
     max_size: float | None = None
     sizes: Sequence[float] | None = None
     load: Floats | None = None  # of each row
-    together: Ints | None = None  # a code for each row, or -1 for none
+    together: Floats | None = None  # a code for each row, or NaN for none
 
     @property
     def has_limits(self) -> bool:
@@ -52,7 +52,7 @@ def plan_for(wanted: Wanted, rows: Rows, seed: int) -> Plan:
         _check_loads(wanted.load, rows)
     item = np.arange(rows.size)
     if wanted.together is not None:
-        item = numbered_in_order(np.where(wanted.together < 0, -1 - item, wanted.together))
+        item = numbered_in_order(np.where(np.isnan(wanted.together), -1 - item, wanted.together))
     scale = Scale.of(np.ones(rows.size) if wanted.load is None else wanted.load)
     planner = _Planner(wanted, rows, item, scale, sums_by(item, scale.loads), seed)
     limits, packing = planner.settled()
@@ -204,6 +204,11 @@ class _Planner:
                     f"= {amount(k * stated)}, and {there}"
                 )
         self._check_heaviest(most.max())
+        if most.min() < self.load.min():
+            raise InputError(
+                f"no group may be empty, and the least that one can hold is "
+                f"{self._shown(self.load.min())}, above its limit of {amount(uppers.min())}"
+            )
         return self._limits(least, most)
 
     def _check_heaviest(self, most: float) -> None:

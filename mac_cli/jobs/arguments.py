@@ -4,7 +4,7 @@ import contextlib
 import numbers
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from mac_cli.errors import InputError, notify, reworded
-from mac_cli.jobs import frames
+from mac_cli.jobs import frames, per_row
 from mac_cli.jobs.method import Method, mac_for
 from mac_cli.metrics.entries import metric_named, precomputed
 from mac_cli.metrics.metric import Metric
@@ -20,9 +20,10 @@ from mac_cli.reading.arrays import read_array, read_sparse
 from mac_cli.reading.edges import edges_of_network
 from mac_cli.reading.formats.networks import network_of
 from mac_cli.reading.matrix import is_symmetric
-from mac_cli.reading.model import Account, Data, Points, ReadOptions
+from mac_cli.reading.model import Account, Data, Points, ReadOptions, SideColumn
 from mac_cli.reading.naming import WEIGHTS
 from mac_cli.support import names
+from mac_cli.support.arrays import Ints
 from mac_cli.support.parallel import job_count, using_jobs
 
 POINT_METRICS = (*names.METRICS, *names.METRIC_ALIASES)
@@ -41,7 +42,12 @@ def metric_of(metric: str, weights: str) -> Metric:
 
 
 def data_of(
-    X: Any, metric: str, weights: str, non_edge: float | None, column_names: Sequence[str] = ()
+    X: Any,
+    metric: str,
+    weights: str,
+    non_edge: float | None,
+    column_names: Sequence[str] = (),
+    allows_infinity: bool = False,
 ) -> Given:
     """`column_names` are those that X had before it became an array."""
     chosen, choice = metric_of(metric, weights), None
@@ -51,7 +57,8 @@ def data_of(
     if frames.needs_choice(X, chosen):
         data, choice = frames.points_of_frame(X, chosen)
     else:
-        data = _read(X, ReadOptions("points" if chosen.geometry else "matrix", weights, non_edge))
+        kind = "points" if chosen.geometry else "matrix"
+        data = _read(X, ReadOptions(kind, weights, non_edge, allows_infinity=allows_infinity))
         titles = enumerate(column_names or frames.column_names(X), 1)
         data = replace(data, account=Account([(name or number, 1) for number, name in titles]))
     if isinstance(data, Points):
@@ -96,16 +103,56 @@ def checked_number(name: str, value: Any) -> float:
     return float(value)
 
 
+def optional_number(name: str, value: Any) -> float | None:
+    return None if value is None else checked_number(name, value)
+
+
 def size_limits(
     min_size: Any, max_size: Any, sizes: Any
 ) -> tuple[float | None, float | None, list[float] | None]:
     if sizes is not None and (np.ndim(sizes) != 1 or len(sizes) == 0):
         raise InputError(f"sizes must list a number for each cluster, not {sizes!r}")
     return (
-        None if min_size is None else checked_number("min_size", min_size),
-        None if max_size is None else checked_number("max_size", max_size),
+        optional_number("min_size", min_size),
+        optional_number("max_size", max_size),
         None if sizes is None else [checked_number("each of sizes", size) for size in sizes],
     )
+
+
+def side_columns(X: Any, given: Sequence[Any], parameter: str, size: int) -> list[SideColumn]:
+    return [
+        per_row.coded(
+            per_row.cells_of(X, one, parameter, size), parameter, *per_row.names_among(one)
+        )
+        for one in given
+    ]
+
+
+def calipers_of(X: Any, calipers: Any, data: Data) -> list[tuple[SideColumn, float]]:
+    if not isinstance(calipers, Mapping):
+        raise InputError("calipers must map a column's name or position to its limit")
+    found = []
+    for key, limit in calipers.items():
+        if not isinstance(key, str):
+            check_whole("a position in calipers", key)
+            if not isinstance(data, Points):
+                raise InputError("a graph has no columns for calipers, only named attributes")
+        column = key if isinstance(key, str) else per_row.column_at(X, key, "calipers")
+        values = per_row.numbers_in(per_row.cells_of(X, column, "calipers", data.size), "calipers")
+        found.append((SideColumn(key, values), checked_number("a limit in calipers", limit)))
+    return found
+
+
+def row_pairs(pairs: Any, size: int) -> Ints:
+    try:
+        rows = np.asarray(pairs if hasattr(pairs, "shape") else list(map(tuple, pairs)))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"forbid must list pairs of row numbers: {error}") from error
+    if rows.size > 0 and (rows.shape[1:] != (2,) or rows.dtype.kind not in "iu"):
+        raise InputError("forbid must list pairs of row numbers")
+    if len(unknown := rows[(rows < 0) | (rows >= size)]) > 0:
+        raise InputError(f"forbid names row {unknown[0]}, and the rows go from 0 to {size - 1:,}")
+    return rows.astype(np.int64).reshape(-1, 2)
 
 
 def check_engine(engine: str, epsilon: float) -> None:
@@ -146,6 +193,7 @@ def unmasked(X: Any) -> Any:
 def _for_python(message: str) -> str:
     message = re.sub(r"(: give|, and) --missing.*", "", message)
     message = message.replace("give --standardize", "standardize them, as StandardScaler does")
+    message = message.replace("--caliper", "calipers")
     message = message.replace("give --columns", "give only the columns")
     message = re.sub(r"--(engine|weights|metric|schedule) (\w[\w-]*)", r'\1="\2"', message)
     return re.sub(r"--(\w[\w-]*)", lambda option: option[1].replace("-", "_"), message)

@@ -1,23 +1,29 @@
 """The best pairs of any data."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mac_cli.errors import notify
-from mac_cli.jobs.engines import Engine
+from mac_cli.errors import InputError, TooLargeError, notify
+from mac_cli.graphs.ruled import RuledGraph
+from mac_cli.jobs.arms import Arms
+from mac_cli.jobs.engines import ALL_PAIRS_ROWS, Engine
+from mac_cli.jobs.rules import Stated, ruled_graph
 from mac_cli.matching.result import Matcher, Matching, free_vertices, match_rows
+from mac_cli.matching.rules import ruled_matching
 from mac_cli.metrics.metric import Metric
+from mac_cli.reading.account import what_was_read
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
-from mac_cli.support.arrays import Floats, Ints
+from mac_cli.support.arrays import Floats, Ints, ends, pair_keys
 from mac_cli.support.progress import Progress, silent
 
 
 class Pairing(NamedTuple):
-    matching: Matching
+    matching: Matching  # with two arms, each pair starts in the smaller
     unmatched: Ints
     engine: Engine
+    arms: Arms | None = None
 
 
 def pair_rows(
@@ -25,21 +31,77 @@ def pair_rows(
     metric: Metric,
     edges: int | None,
     asked: Engine,
+    stated: Stated,
     matcher: Matcher | None = None,
     progress: Progress = silent,
 ) -> Pairing:
     """By the engine's own matcher, unless another is given."""
-    engine = asked.chosen_for(data)
-    graph, match = engine.graph(data, metric), matcher or engine.match
+    if rules := stated.named(data):
+        if asked.name == "blocks" or matcher:
+            unable = "--method dummies" if matcher else "--engine blocks"
+            raise InputError(f"{unable} cannot honour {' or '.join(rules)}: leave it out")
+        engine = replace(asked, name="exact")
+        found = _under_rules(ruled_graph(data, metric, stated), edges, engine, progress)
+    else:
+        engine = asked.chosen_for(data)
+        found = _freely(data, metric, edges, engine, matcher or engine.match, progress)
+    if found.loss is None:
+        engine.note_unproved("the pairs", asked.name)
+    if isinstance(data, EdgeList) and not stated.only_edges:
+        _note_non_edges(data, found.pairs)
+    if arms := Arms.of(stated.across):
+        found = found._replace(pairs=arms.smaller_first(found.pairs))
+    return Pairing(found, free_vertices(found.pairs, data.size), engine, arms)
+
+
+def summarize_pairs(data: Data, metric: Metric, pairing: Pairing) -> dict[str, Any]:
+    found, unmatched, engine, arms = pairing
+    return {
+        "weight": sum(found.weights.tolist(), 0.0),
+        "certified": found.certified,
+        "loss": found.loss,
+        "engine": engine.name,
+        "metric": metric.name,
+        "unit": metric.unit,
+        "pairs": [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()],
+        "unmatched": [data.ids[row] for row in unmatched.tolist()],
+        "arms": arms and arms.summary(data, found.pairs),
+        "read": what_was_read(data),
+    }
+
+
+def _under_rules(
+    graph: RuledGraph, edges: int | None, engine: Engine, progress: Progress
+) -> Matching:
+    stratum = graph.rules.stratum
+    sizes = np.array([graph.size]) if stratum is None else np.bincount(stratum)
+    if not graph.only_listed and sizes @ sizes > ALL_PAIRS_ROWS**2:
+        raise TooLargeError(
+            f"rules need the exact engine, which looks at all pairs of at most {ALL_PAIRS_ROWS:,} "
+            f"rows, not {graph.size:,}: use --within for smaller strata, or a graph's --only-edges"
+        )
+    if edges is not None and edges < 1:
+        raise InputError(f"cannot match {edges:,} pairs: give 1 or more")
+    found = ruled_matching(graph, edges, progress, engine.epsilon)
+    if len(found.pairs) == 0:
+        notify("the rules allow no pair")
+    return found
+
+
+def _freely(
+    data: Data,
+    metric: Metric,
+    edges: int | None,
+    engine: Engine,
+    match: Matcher,
+    progress: Progress,
+) -> Matching:
+    graph = engine.graph(data, metric)
     found = match_rows(graph, edges, match, progress)
     if found.loss is None and (tamed := _with_a_smaller_penalty(data, metric.is_similarity)):
         again = match_rows(engine.graph(tamed, metric), edges, match, progress)
         found = Matching.ranked(graph, again.pairs, certified=True) if again.certified else found
-    if found.loss is None:
-        engine.note_unproved("the pairs", asked.name)
-    if isinstance(data, EdgeList):
-        _note_non_edges(data, found.pairs)
-    return Pairing(found, free_vertices(found.pairs, data.size), engine)
+    return found
 
 
 def _with_a_smaller_penalty(data: Data, is_similarity: bool) -> Data | None:
@@ -71,13 +133,10 @@ def _with_a_smaller_penalty(data: Data, is_similarity: bool) -> Data | None:
 
 
 def _note_non_edges(graph: EdgeList, pairs: Ints) -> None:
-    def keys(ends: Ints) -> Ints:
-        found: Ints = ends.min(axis=1) * graph.size + ends.max(axis=1)
-        return found
-
-    if len(absent := pairs[~np.isin(keys(pairs), keys(graph.pairs))]) > 0:
+    found, listed = (pair_keys(*ends(each), graph.size) for each in (pairs, graph.pairs))
+    if len(absent := pairs[~np.isin(found, listed)]) > 0:
         u, v = (graph.ids[end] for end in absent[0].tolist())
         notify(
             f"{len(absent):,} of the {len(pairs):,} pairs are no edge of {graph.name}, such as "
-            f"{u!r} – {v!r}: for fewer pairs, give --edges"
+            f"{u!r} – {v!r}: for fewer pairs, give --edges or --only-edges"
         )

@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from mac_cli.groups.plan import Wanted, plan_for
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
 from mac_cli.metrics.metric import Metric
-from mac_cli.reading.model import Aside, Data, Points
+from mac_cli.reading.model import Data, Points
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, silent
 from mac_cli.vectors.sets import Contraction, Runs
@@ -38,15 +37,6 @@ class Groups:
     score: float
     random_score: float  # the mean over all groups of these sizes
     weight_cut: float | None = None  # between groups, in a graph that was read
-
-
-def wanted_of(
-    data: Data, k: int | None, *, load: Aside | None, together: Aside | None, **limits: Any
-) -> Wanted:
-    """With the columns that were read aside."""
-    loads = None if load is None else data.aside[load].values
-    bonds = None if together is None else np.nan_to_num(data.aside[together].values, nan=-1)
-    return Wanted(k, load=loads, together=None if bonds is None else bonds.astype(int), **limits)
 
 
 def split(

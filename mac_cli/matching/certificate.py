@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.protocol import Weighted
 from mac_cli.graphs.sweep import Terms, sweep
 from mac_cli.matching.duals import STEP, Duals
 from mac_cli.support.arrays import Ints, ends
@@ -32,12 +32,32 @@ class Audit(NamedTuple):
 
 
 def audit(
-    graph: Graph, edges: int, pairs: Ints, duals: Duals, scale: float, keep: int = 1
+    graph: Weighted, edges: int, pairs: Ints, duals: Duals, scale: float, keep: int = 1
 ) -> Audit:
     """Bound the loss of `pairs` on the complete graph, with duals in units of 1 / scale. O(n²)."""
-    if not (_is_matching(pairs, edges, graph.size) and _is_well_formed(duals, graph.size)):
+    if not (_is_matching(pairs, edges, graph) and _is_well_formed(duals, graph.size)):
         return Audit(math.inf, False, np.empty((0, 2), np.int64))
+    bound, uncovered = _least_cost(graph, edges, duals, scale, keep)
+    cost = sum(map(math.ceil, (graph.costs(*ends(pairs)) * scale).tolist()))
+    loss = cost - max(bound, 0)
+    return Audit(loss / scale, loss <= ALLOWANCE * edges, uncovered)
 
+
+def audit_size(free: Weighted, pairs: Ints, duals: Duals, scale: float, keep: int = 1) -> Audit:
+    """Whether no matching has more pairs. In `free` each allowed pair costs 0, and any other is
+    infinite. So if one edge more must cost more than 0, there is no such matching.
+    """
+    if not (_is_matching(pairs, len(pairs), free) and _is_well_formed(duals, free.size)):
+        return Audit(math.inf, False, np.empty((0, 2), np.int64))
+    bound, uncovered = _least_cost(free, len(pairs) + 1, duals, scale, keep)
+    is_largest = bound > 0 or len(pairs) == free.size // 2
+    return Audit(0.0 if is_largest else math.inf, is_largest, uncovered)
+
+
+def _least_cost(
+    graph: Weighted, edges: int, duals: Duals, scale: float, keep: int
+) -> tuple[int, Ints]:
+    """Of any matching of that many edges. And the pairs that break the inequality most."""
     vertex = duals.vertex[duals.order]
     terms = Terms(duals.order, vertex / scale, duals.over_gaps() / scale)
     worst = sweep(graph, terms, keep, below=-_TOLERANCE / scale)
@@ -51,15 +71,14 @@ def audit(
     bound -= sum(
         z * held for z, held in zip(duals.blossom.tolist(), capacity.tolist(), strict=True)
     )
-    cost = sum(map(math.ceil, (graph.costs(*ends(pairs)) * scale).tolist()))
-    loss = cost - max(bound, 0)
-    return Audit(loss / scale, loss <= ALLOWANCE * edges, worst.pairs(duals.order))
+    return bound, worst.pairs(duals.order)
 
 
-def _is_matching(pairs: Ints, edges: int, size: int) -> bool:
-    if pairs.shape != (edges, 2) or np.any((pairs < 0) | (pairs >= size)):
+def _is_matching(pairs: Ints, edges: int, graph: Weighted) -> bool:
+    if pairs.shape != (edges, 2) or np.any((pairs < 0) | (pairs >= graph.size)):
         return False
-    return bool(np.all(np.bincount(pairs.ravel()) <= 1))
+    is_allowed = graph.cost_limit < math.inf or np.isfinite(graph.costs(*ends(pairs))).all()
+    return bool(is_allowed and np.all(np.bincount(pairs.ravel()) <= 1))
 
 
 def _is_well_formed(duals: Duals, size: int) -> bool:

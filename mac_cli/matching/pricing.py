@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.protocol import Weighted
 from mac_cli.graphs.sweep import Terms, mixed_order, sweep
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
@@ -17,18 +17,18 @@ from mac_cli.matching.result import Matching, completed
 from mac_cli.support.arrays import Ints, ends
 from mac_cli.support.progress import Progress, silent
 
-_FIRST_EDGES, _ADDED_EDGES = 12, 8  # for each vertex
+FIRST_EDGES, ADDED_EDGES = 12, 8  # for each vertex
 
 
 def exact_matching(
-    graph: Graph, edges: int, progress: Progress = silent, epsilon: float = 0.0
+    graph: Weighted, edges: int, progress: Progress = silent, epsilon: float = 0.0
 ) -> Matching:
     """The heaviest matching of `edges` edges on similarities, or the lightest on distances.
 
     With an `epsilon` it stops once the duals prove that it misses the best by at most that share.
     """
     order = mixed_order(graph.size)
-    candidates = sweep(graph, Terms.none(order), _FIRST_EDGES).pairs(order)
+    candidates = sweep(graph, Terms.none(order), FIRST_EDGES).pairs(order)
     ceiling = graph.cost_limit
     while True:
         rounding = Rounding.up_to(ceiling)
@@ -37,7 +37,7 @@ def exact_matching(
             progress(1 - 0.7**done)  # the number of rounds is not known ahead
             if epsilon and not checked.is_optimal:
                 early = Matching.ranked(graph, pairs, certified=False)
-                if (loss := _share_lost(graph, early, checked.loss)) <= epsilon:
+                if (loss := share_lost(graph, early, checked.loss)) <= epsilon:
                     return early._replace(loss=loss)
         matching = Matching.ranked(graph, pairs, checked.is_optimal)
         step = graph.weight_per_cost * (ALLOWANCE / rounding.scale)
@@ -51,21 +51,21 @@ def exact_matching(
 
 
 def _rounds(
-    graph: Graph, edges: int, order: Ints, candidates: Ints, rounding: Rounding
+    graph: Weighted, edges: int, order: Ints, candidates: Ints, rounding: Rounding
 ) -> Iterator[tuple[Ints, Audit]]:
     """Each round's matching and its audit, until that finds no edge to add."""
     solver = BlossomSolver(graph.size, edges, rounding.ceiling)
     while True:
         costs = rounding.integers(graph.costs(*ends(candidates)))
         pairs = completed(solver.solve(candidates, costs), edges, graph.size)
-        checked = audit(graph, edges, pairs, solver.duals(order), rounding.scale, _ADDED_EDGES)
+        checked = audit(graph, edges, pairs, solver.duals(order), rounding.scale, ADDED_EDGES)
         yield pairs, checked
         if checked.is_optimal or len(checked.uncovered) == 0:
             return
         candidates = checked.uncovered
 
 
-def _share_lost(graph: Graph, matching: Matching, cost_lost: float) -> float:
+def share_lost(graph: Weighted, matching: Matching, cost_lost: float) -> float:
     weight, lost = float(matching.weights.sum()), cost_lost * graph.weight_per_cost
     bound = weight + lost if graph.is_similarity else weight - lost
     return lost / abs(bound) if min(weight, bound) > 0 or max(weight, bound) < 0 else np.inf

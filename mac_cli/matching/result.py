@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from mac_cli.errors import InputError
-from mac_cli.graphs.protocol import Graph
+from mac_cli.graphs.protocol import Graph, Weighted
 from mac_cli.support.arrays import Floats, Ints, ends
 from mac_cli.support.progress import Progress
 
@@ -21,7 +21,7 @@ class Matching(NamedTuple):
     loss: float | None = None  # proved: it misses the best weight by at most this share of it
 
     @classmethod
-    def ranked(cls, graph: Graph, pairs: Ints, certified: bool) -> "Matching":
+    def ranked(cls, graph: Weighted, pairs: Ints, certified: bool) -> "Matching":
         u, v = pairs.min(axis=1), pairs.max(axis=1)
         weights = graph.weights(u, v)
         order = np.lexsort([u, -weights if graph.is_similarity else weights])
@@ -32,7 +32,7 @@ class Matching(NamedTuple):
     def uncertified(self) -> "Matching":
         return Matching(self.pairs, self.weights, certified=False)
 
-    def is_resolved_by(self, step: float, graph: Graph, rivals: Ints) -> bool:
+    def is_resolved_by(self, step: float, graph: Weighted, rivals: Ints) -> bool:
         """Whether rounding the weights to this step leaves a proof any meaning.
 
         Weights of 0 give no scale. Then the step must be fine against the least of the rival pairs.

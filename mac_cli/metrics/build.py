@@ -14,6 +14,7 @@ from mac_cli.metrics.doubts import question
 from mac_cli.metrics.metric import Fitted, Metric, as_they_are
 from mac_cli.reading.matrix import typical_size
 from mac_cli.reading.model import Data, EdgeList, Matrix, Points
+from mac_cli.support.arrays import Floats
 from mac_cli.support.memory import require_memory
 from mac_cli.vectors.features import without_empty_columns
 
@@ -34,17 +35,24 @@ def prepared(points: Points, metric: Metric, fitted: Fitted | None = None) -> Pr
 
 
 def graph_of(data: Data, metric: Metric, at_scale: bool = False) -> Graph:
-    question(data, metric)
     if isinstance(data, Points):
+        question(data, metric)
         return _point_graph(data, metric, at_scale)
-    data = data if metric.is_similarity else _without_noise_below_zero(data)
-    graph = (
-        DenseGraph(data.matrix, metric.is_similarity)
-        if isinstance(data, Matrix)
-        else _sparse_graph(data, metric.is_similarity)
-    )
+    if isinstance(data, Matrix):
+        question(data, metric)
+        weights = data.matrix if metric.is_similarity else _without_noise_below_zero(data.matrix)
+        graph: Graph = DenseGraph(weights, metric.is_similarity)
+    else:
+        graph = _sparse_graph(checked_weights(data, metric), metric.is_similarity)
     refuse_negative_distance(data.name, metric.is_similarity, graph.may_be_negative())
     return graph
+
+
+def checked_weights(edges: EdgeList, metric: Metric) -> EdgeList:
+    question(edges, metric)
+    weights = edges.weights if metric.is_similarity else _without_noise_below_zero(edges.weights)
+    refuse_negative_distance(edges.name, metric.is_similarity, weights.min(initial=0) < 0)
+    return replace(edges, weights=weights)
 
 
 def note_rows_without_direction(which: str, metric: Metric) -> None:
@@ -64,16 +72,13 @@ def is_noise_below_zero(lowest: float, typical: float) -> bool:
     return -lowest <= max(1e-6 * typical, min(1e-6, 1e-2 * typical)) or 1e-17 < -lowest < 1e-15
 
 
-def _without_noise_below_zero(graph: Matrix | EdgeList) -> Matrix | EdgeList:
-    weights = graph.matrix if isinstance(graph, Matrix) else graph.weights
+def _without_noise_below_zero(weights: Floats) -> Floats:
     lowest = float(weights.min(initial=0))
     if lowest == 0 or not is_noise_below_zero(
         lowest, typical_size(weights[:: 1 + min(weights.size // 2**16, len(weights) // 8)])
     ):
-        return graph
-    if isinstance(graph, Matrix):
-        return replace(graph, matrix=np.maximum(weights, 0))
-    return replace(graph, weights=np.maximum(weights, 0))
+        return weights
+    return np.maximum(weights, 0)
 
 
 def _point_graph(points: Points, metric: Metric, at_scale: bool) -> Graph:

@@ -46,10 +46,22 @@ def _as_typed(values: Array) -> Array:
     return (values.astype(str) if values.dtype == np.float32 else values).astype(np.float64)
 
 
+def _unmerged(table: Table, column: int) -> list[str]:
+    """A workbook stores a value that spans several rows in the first alone."""
+    cells = table.columns[column].text()
+    if table.sheet and table.sheet.merged and table.lines is not None:
+        rows = np.array([table.sheet.row_at[line] for line in table.lines[: len(cells)].tolist()])
+        for left, top, _, bottom in table.sheet.merged:
+            first, stop = np.searchsorted(rows, [top, bottom + 1])
+            if left == column + 1 and first < stop:
+                cells[first:stop] = [cells[first]] * (stop - first)
+    return cells
+
+
 def _codes(table: Table, number: int) -> SideColumn:
     table.check(number)
     column, where = table.columns[number], table.describe_column(number)
-    distinct = set(cells := column.text()) - {""}
+    distinct = set(cells := _unmerged(table, number)) - {""}
     gaps = set(filter(is_gap, distinct))
     if column.holds == Holds.TEXT:
         has_codes = any(len(c) == 2 and c.isalpha() and c.isupper() for c in distinct - {"NA"})

@@ -1,6 +1,8 @@
 """Giving a column its type, whether its cells came as text, as Arrow values or as Python's."""
 
+import contextlib
 import functools
+import json
 import math
 import numbers
 import re
@@ -190,6 +192,9 @@ def _as_text(cells: Sequence[object]) -> Cells:
     def text(cell: object) -> str:
         if cell is None or (isinstance(cell, float) and math.isnan(cell)):
             return ""
+        if isinstance(cell, dict):
+            with contextlib.suppress(TypeError):
+                cell = json.dumps(cell, ensure_ascii=False)
         written = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
         return written.strip().encode(errors="replace").decode()  # JSON allows half a surrogate
 

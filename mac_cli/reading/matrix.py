@@ -14,6 +14,8 @@ from mac_cli.support.arrays import Array, Bools
 from mac_cli.support.memory import require_memory
 from mac_cli.support.parallel import spans
 
+_HUGE = np.finfo(float).max
+
 
 def agree(left: Array, right: Array, typical: float) -> Bools:
     """Equal but for rounding noise, which single precision makes as large as 1e-6."""
@@ -38,6 +40,8 @@ def as_matrix(
     """The diagonal is ignored, and may hold anything."""
     values, columns = _in_the_order_of_the_rows(points, column_names)
     ids, classes = points.ids, points.classes
+    if is_clipped := options.allows_infinity and bool(np.isinf(values).any()):
+        values = np.clip(values.astype(np.float64), -_HUGE, _HUGE)  # which compares as others do
     names = [column_names[column] for column in columns] if column_names else []
     if half := mirrored(replace(points, features=values), names, options):
         values, ids = half
@@ -56,6 +60,8 @@ def as_matrix(
         is_upper = np.arange(size)[strip, None] < np.arange(size)
         matrix[strip] = np.where(is_upper, values[strip], values[:, strip].T)
     np.fill_diagonal(matrix, 0)
+    if is_clipped:
+        matrix[np.abs(matrix) == _HUGE] *= np.inf
     return Matrix(
         name=points.name,
         ids=ids,
@@ -64,7 +70,9 @@ def as_matrix(
         aside=points.aside,
         matrix=matrix,
         direction=options.weights,
-        peaks_on_diagonal=peaks_on_diagonal(np.diagonal(values), matrix[:: 1 + size // 32]),
+        has_infinity=is_clipped and bool(np.isinf(matrix).any()),
+        peaks_on_diagonal=not is_clipped
+        and peaks_on_diagonal(np.diagonal(values), matrix[:: 1 + size // 32]),
     )
 
 

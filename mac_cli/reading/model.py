@@ -48,6 +48,7 @@ class ReadOptions:
     sheet: str | None = None
     takes: str = "numbers"  # as the metric says
     aside: Sequence[Aside] = ()
+    allows_infinity: bool = False  # in a matrix
     keeps_table: bool = False  # so that it can be written out again
 
 
@@ -62,6 +63,13 @@ class Account:
     weight: str | int | None = None
     left_out: Mapping[str | int, str] = field(default_factory=dict)  # with the reason
     is_stated: bool = False  # --columns named the features
+
+    def feature_name(self, place: int) -> str:
+        for column, width in self.features:
+            if place < width:
+                return str(column) + f"_{place}" * (width > 1)
+            place -= width
+        return str(place + 1)
 
     def describe_feature(self, place: int) -> str:
         for column, width in self.features:
@@ -115,8 +123,9 @@ class Points(Rows):
 
 @dataclass(frozen=True, kw_only=True)
 class Matrix(Rows):
-    matrix: Floats  # symmetric, and finite off the diagonal
+    matrix: Floats  # symmetric, and finite unless it says otherwise
     direction: str | None
+    has_infinity: bool = False
     peaks_on_diagonal: bool = False  # of the input, as similarities do
 
 

@@ -84,9 +84,10 @@ class Sheet(NamedTuple):
     """Where a table lies in its workbook."""
 
     workbook: IO[bytes]
-    title: str
+    member: str  # of the archive
     row_at: dict[int, int]  # the sheet's row for each line of its text, both from 1
     width: int  # of all that the sheet holds
+    merged: list[tuple[int, int, int, int]]  # first column and row, and last, from 1
 
 
 @dataclass(frozen=True)

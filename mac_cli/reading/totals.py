@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from pyarrow import compute as pc
 
 from mac_cli.errors import notify
 from mac_cli.reading.table import Holds, Table
@@ -14,6 +15,7 @@ _SUMS = re.compile(
     r"( g[eé]n[eé]ral)?:?"
 )
 _MEANS = re.compile(r"(?i)(mean|average|avg\.?|mittelwert|moyenne|all):?")  # All is pandas' margin
+_SUBTOTALS = r"(?i)^(sub[ -]?total|zwischensumme|sous-total)\b"
 _MOST_ROWS = 3
 
 
@@ -33,6 +35,10 @@ def rows_above_totals(table: Table, numbers: Mapping[int, Array]) -> int:
     def words(row: int) -> list[str]:
         found = [cells[row].as_py() for cells in texts]
         return [word for word in found if word] + ["id" for v in ids if not np.isnan(v[row])]
+
+    for cells in texts:
+        if (row := pc.index(pc.match_substring_regex(cells, _SUBTOTALS), True).as_py()) >= 0:
+            notify(f"{table.name}: row {row + 1}, {cells[row].as_py()!r}, counts as any other row")
 
     size = table.size
     while size > max(table.size - _MOST_ROWS, 2) and any(map(_names_totals, words(size - 1))):

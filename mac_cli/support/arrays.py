@@ -38,3 +38,9 @@ def sort_keys(first: Floats, tie_breaker: Ints) -> Array:
     """NumPy sorts and compares complex numbers by their real part, and then by the other."""
     keys: Array = first + 1j * tie_breaker
     return keys
+
+
+def pair_keys(u: Ints, v: Ints, size: int) -> Ints:
+    """One number for each pair of vertices, whichever comes first."""
+    keys: Ints = np.minimum(u, v) * size + np.maximum(u, v)
+    return keys

@@ -124,6 +124,28 @@ def test_a_workbook_keeps_everything(mac):
     assert "\n'=c,2,2026-03-01,0\n" in mac(*SPLIT, "--sheet", "stops", "--table", "-").out
 
 
+def test_merged_cells_bind_and_an_excel_table_grows(mac):
+    book = openpyxl.Workbook()
+    for row in [["x", "kin"], [1, "Li"], [9], [2, "Roy"], [8]]:
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.active.merge_cells("B4:B5")
+    book.active.add_table(openpyxl.worksheet.table.Table(displayName="all", ref="A1:B5"))
+    book.save("in")
+    mac(*SPLIT, "--together", "kin", "--table", "out.xlsx")
+    sheet = openpyxl.load_workbook("out.xlsx").active
+    assert [cell.value for cell in sheet["C"]] == ["cluster", 0, 0, 1, 1]
+    grown = sheet.tables["all"]
+    assert (grown.ref, grown.autoFilter.ref, grown.column_names[2]) == ("A1:C5", "A1:C5", "cluster")
+
+
+def test_an_index_that_is_a_range_and_durations_survive_as_text(mac):
+    frame = pd.DataFrame({"x": [1, 9]}, pd.RangeIndex(101, 103, name="order"))
+    frame.assign(wait=pd.Timedelta(minutes=90)).to_parquet("in")
+    header, first, _ = mac(*SPLIT, "--table", "-").out.splitlines()
+    assert header == "order,x,wait,cluster" and first.startswith("101,1,") and "1:30:00" in first
+
+
 def test_parquet_keeps_its_types(mac):
     frame = pd.DataFrame({"v": [[0.1, 1], [0, 1], [9, 1], [8, 1]]}, index=["=a", "b", "c", "d"])
     frame["day"], frame["w"] = pd.Timestamp("2026-03-01"), np.float32(0.1)

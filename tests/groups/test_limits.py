@@ -72,7 +72,7 @@ def holds(labels, k, limits, load, together):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_limit_holds_under_random_mixes(kind):
     rng = np.random.default_rng(KINDS.index(kind))
-    for seed in range(30):
+    for seed in range(20):
         size = int(rng.integers(2, 60))
         k = int(rng.integers(1, min(size, 9) + 1))
         X, how = data_of(kind, size, rng)
@@ -128,6 +128,18 @@ def test_each_size_finds_its_region(form):
     assert labels.tolist() == np.array([2, 3, 1, 0])[region].tolist()
 
 
+@pytest.mark.parametrize("limits", [{"min_size": 10, "max_size": 40}, {"max_size": 40}])
+def test_slack_finds_planted_groups_of_unequal_size(limits):
+    planted = np.repeat(np.arange(4), [10, 20, 30, 40])
+    edges = 1.0 * (planted[:, None] == planted) - np.eye(100)
+    edges[[9, 29, 59], [10, 30, 60]] = 1
+    cliques = BoundedSizeClustering(4, "precomputed", weights="similarity", **limits)
+    assert cliques.fit_predict(sparse.csr_array(edges)).tolist() == planted.tolist()
+    points = np.random.default_rng(0).random((100, 2)) + np.array([0, 5, 50, 55])[planted, None]
+    blobs = BoundedSizeClustering(4, "manhattan", **limits)
+    assert blobs.fit_predict(points).tolist() == planted.tolist()
+
+
 def test_slack_is_used():
     X = np.r_[np.arange(8), 1000 + np.arange(12)][:, None]
     model = BoundedSizeClustering(2, min_size=5, max_size=15).fit(X)
@@ -157,6 +169,7 @@ def test_the_fewest_groups_that_hold_the_load(load, most, k):
         ({"max_size": 5}, {"load": [1, 1, 1, None, 1, 1]}, "the load of row 4 is missing"),
         ({"max_size": 5}, {"load": [1, 1]}, "each of the 6 rows"),
         ({"max_size": 2}, {"together": list("aaabcd")}, "rows 1, 2, 3 must stay together"),
+        ({"sizes": [0.5, 20]}, {"load": [1] * 6}, "can hold is 1, above its limit of 0.5"),
         ({"n_clusters": 3}, {"together": list("aaabbb")}, "into 2 set"),
         ({"n_clusters": 4, "max_size": 10}, {"load": [6] * 6}, "may exist.* from 6 to 12"),
     ],

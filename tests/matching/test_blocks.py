@@ -107,7 +107,7 @@ def test_a_guarantee_without_certificates_needs_levels_above_the_average():
 
 @pytest.mark.parametrize("kind", naive.KINDS)
 def test_epsilon_stops_early_and_its_loss_is_true(kind, monkeypatch):
-    monkeypatch.setattr(pricing, "_FIRST_EDGES", 1)
+    monkeypatch.setattr(pricing, "FIRST_EDGES", 1)
     rng, early = np.random.default_rng(1), 0
     for epsilon in [0.01, 0.1, 0.5] * 8:
         graph, matrix = naive.random_graph(rng, kind, 60)

@@ -56,8 +56,8 @@ def check(matching, matrix, edges, is_similarity):
 @pytest.mark.parametrize("tied", [False, True])
 def test_every_k_equals_rustworkx(kind, tied, monkeypatch):
     # With so few candidates, even a small graph needs several repairs.
-    monkeypatch.setattr(pricing, "_FIRST_EDGES", 1)
-    monkeypatch.setattr(pricing, "_ADDED_EDGES", 1)
+    monkeypatch.setattr(pricing, "FIRST_EDGES", 1)
+    monkeypatch.setattr(pricing, "ADDED_EDGES", 1)
     rng = np.random.default_rng([naive.KINDS.index(kind), tied])
     for _ in range(50):
         graph, matrix = naive.random_graph(rng, kind, int(rng.integers(2, 24)), tied)

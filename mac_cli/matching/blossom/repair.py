@@ -11,8 +11,11 @@ from mac_cli.support.compiled import kernel
 
 
 @kernel
-def repair(state: State, pairs: Ints, costs: Ints, cap: int, debt: Ints) -> None:
-    """Leave the given edges no negative slack, no dual over `cap`, and even duals at the roots."""
+def repair(state: State, pairs: Ints, costs: Ints, cap: int, usual: Ints, debt: Ints) -> None:
+    """Leave the given edges no negative slack, no dual over `cap`, and even duals at the roots.
+
+    Of an edge's ends, that one gives way which is further above its `usual` dual.
+    """
     for edge in range(len(pairs)):
         u, v, cost = pairs[edge, 0], pairs[edge, 1], costs[edge]
         if _dual(state, debt, u) + _dual(state, debt, v) <= cost:
@@ -20,9 +23,9 @@ def repair(state: State, pairs: Ints, costs: Ints, cap: int, debt: Ints) -> None
         while outer(state, u) == outer(state, v):
             _lower(state, debt, u, state.node[outer(state, u)].dual // 2)
             _open(state, debt, outer(state, u))
-        if _dual(state, debt, u) < _dual(state, debt, v):
+        if _dual(state, debt, u) - usual[u] < _dual(state, debt, v) - usual[v]:
             u, v = v, u
-        _lower(state, debt, v, _dual(state, debt, v) - cost // 2)
+        _lower(state, debt, v, _dual(state, debt, v) - usual[v] - cost // 2)
         _lower(state, debt, u, _dual(state, debt, u) + _dual(state, debt, v) - cost)
 
     size = len(state.vertex)

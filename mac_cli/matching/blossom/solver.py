@@ -20,14 +20,20 @@ class BlossomSolver:
 
     A matching is the best of its size when the free vertices share the highest dual, the price.
     Half the ceiling caps the price, since there any two free vertices have a tight edge.
+
+    Without `edges` it takes as many as cost less than the ceiling each. `side` is then only a hint,
+    for speed: 1 for a vertex of a kind of which some will stay free, -1 for their partners, or 0.
     """
 
-    def __init__(self, size: int, edges: int, ceiling: int) -> None:
+    def __init__(
+        self, size: int, edges: int | None, ceiling: int, side: Ints | None = None
+    ) -> None:
         self.state = empty_state(size)
         self._size = size
-        self._edges = edges
+        self._edges = size // 2 if edges is None else edges
         self._cap = ceiling // 2
-        self._price = self._cap if 2 * edges == size else 0
+        self._price = self._cap if edges is None or 2 * edges == size else 0
+        self._usual = np.zeros(size, np.int64) if side is None else side * self._cap
         self._pairs = np.empty((0, 2), np.int64)
         self._costs = np.empty(0, np.int64)
 
@@ -84,11 +90,12 @@ class BlossomSolver:
         cheapest = np.full(self._size, 2 * self._price)
         for end in self._pairs.T:
             np.minimum.at(cheapest, end, self._costs)
-        self.state.vertex["dual"] = cheapest // 2
+        own = np.where(self._usual == 0, cheapest // 2, np.where(self._usual < 0, cheapest, 0))
+        self.state.vertex["dual"] = self._usual + own
 
     def _settle(self, graph: Adjacency, pairs: Ints, costs: Ints) -> None:
         """Admit new edges, then find the best matching of any size at the present price."""
-        repair(self.state, pairs, costs, self._price, np.zeros(self._size, np.int64))
+        repair(self.state, pairs, costs, self._price, self._usual, np.zeros(self._size, np.int64))
         self._search(graph, self._price, self._size)
 
     def _lower_price(self, vertices: int) -> None:

@@ -39,6 +39,9 @@ def with_columns(rows: Rows, columns: Mapping[str, Sequence[object]], path: Path
     if kind == "xlsx":
         return sheet.extended(table, added) if table.sheet else convert.to_workbook(table, added)
     if table.typed:
+        has_tabs = table.typed.layout.dialect.separator == "\t"
+        if path.suffix.lower() == (".csv" if has_tabs else ".tsv"):
+            notify(f"{path} keeps the separator of {table.name}, whatever its name says")
         return text.extended(table, added)
     return convert.to_text(table, added, "\t" if path.suffix.lower() == ".tsv" else ",")
 

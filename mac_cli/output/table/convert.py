@@ -19,7 +19,7 @@ from mac_cli.errors import InputError, MacError, TooLargeError
 from mac_cli.output.text import as_text, would_run
 from mac_cli.reading.decimals import decimal_marks
 from mac_cli.reading.numerals import gaps_in
-from mac_cli.reading.table import Column, Holds, Table
+from mac_cli.reading.table import Column, Declared, Holds, Table
 from mac_cli.reading.text.delimited import all_cells
 from mac_cli.support.arrays import Cells
 
@@ -130,11 +130,17 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _stored(table: Table) -> tuple[list[str], list[Any]]:
-    """Single precision's 0.1 stays 0.1."""
-    return table.arrow.column_names, [
-        column.cast(pa.string()).cast(pa.float64()) if column.type == pa.float32() else column
-        for column in table.arrow.columns
-    ]
+    """With an index that pandas stored only as a range. Single precision's 0.1 stays 0.1."""
+    names, columns = table.arrow.column_names, []
+    for field, column in zip(table.arrow.schema, table.arrow.columns, strict=True):
+        if "pandas.period" in f"{field.type} {field.metadata}":
+            raise InputError(f"--table: column {field.name!r} holds periods: write Parquet")
+        is_single = column.type == pa.float32()
+        columns.append(column.cast(pa.string()).cast(pa.float64()) if is_single else column)
+    if len(names) < table.width:
+        index = next(column for column in table.columns if column.declared == Declared.INDEX)
+        return [index.name, *names], [index.cells().cast(pa.int64()), *columns]
+    return names, columns
 
 
 def _texts(table: Table) -> list[Cells]:
@@ -149,12 +155,17 @@ def _cells(column: Column) -> Cells:
 
 
 def _as_strings(column: Any) -> Cells:
+    if types.is_duration(column.type):
+        return pa.array(("" if c is None else str(c) for c in column.to_pylist()), pa.string())
     if not types.is_nested(column.type) and not isinstance(column.type, pa.BaseExtensionType):
         try:
             return column.cast(pa.string()).fill_null("")
         except pa.ArrowException:  # bytes that are no text
             pass
-    cells = ("" if c is None else json.dumps(c, default=str) for c in column.to_pylist())
+    cells = (
+        "" if c is None else json.dumps(c, default=str, ensure_ascii=False)
+        for c in column.to_pylist()
+    )
     return pa.array(cells, pa.string())
 
 

@@ -4,17 +4,16 @@ They go straight into its XML. Saved by openpyxl, it would lose its charts and i
 """
 
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Sequence
 from typing import Any
-from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
 from mac_cli.errors import InputError
 from mac_cli.output.table.convert import MOST_COLUMNS, for_xml
 from mac_cli.output.table.text import header_line
+from mac_cli.reading.formats.workbook import linked_members
 from mac_cli.reading.table import Table
 
 _ROW = re.compile(r"(?s)<(?P<prefix>\w+:|)row\b(?P<head>[^>]*?)(?:/>|>(?P<body>.*?)</\1row>)")
@@ -23,31 +22,46 @@ _CELL = re.compile(r"(?s)<(\w+:|)c\b(?P<head>[^>]*?)(?:/>|>.*?</\1c>)")
 
 def extended(table: Table, added: Any) -> bytes:
     assert table.sheet is not None and table.typed is not None and table.lines is not None
-    workbook, title, row_at, width = table.sheet
+    workbook, chosen, row_at, width, _ = table.sheet
     if width + added.num_columns > MOST_COLUMNS:
-        raise InputError(f"--table: the sheet {title!r} has no room for another column")
+        raise InputError(f"--table: the sheet of {table.name} has no room for another column")
     rows = zip(*(column.to_pylist() for column in added.columns), strict=True)
     cells_at = dict(zip(map(row_at.__getitem__, table.lines.tolist()), rows, strict=True))
     header = row_at.get(header_line(table.typed) or 0, 0)
     cells_at[header] = tuple(added.column_names)
     copy = io.BytesIO()
     with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED) as new:
-        chosen = _member_of(old, title)
+        tables = [m for m in linked_members(old, chosen).values() if "/tables/" in m]
         for member in dict.fromkeys(old.namelist()):
             content = old.read(member)
             if member == chosen:
                 content = _with_cells(content.decode(), cells_at, width, header).encode()
+            if member == chosen or member in tables:
+                content = _widened(content.decode(), width, header, added.column_names).encode()
             new.writestr(member, content)
     return copy.getvalue()
 
 
-def _member_of(workbook: zipfile.ZipFile, title: str) -> str:
-    sheets = ElementTree.fromstring(workbook.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    known = next(sheet.attrib for sheet in sheets if sheet.get("name") == title)
-    key = next(value for name, value in known.items() if name.endswith("}id"))
-    links = ElementTree.fromstring(workbook.read("xl/_rels/workbook.xml.rels"))
-    target = next(link.attrib["Target"] for link in links if link.get("Id") == key)
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+def _widened(xml: str, width: int, header: int, names: Sequence[str]) -> str:
+    """A filter or a table that ends beside the new columns takes them in, or sorting it would
+    leave them behind.
+    """
+    from openpyxl.utils import get_column_letter
+
+    old, new = get_column_letter(width), get_column_letter(width + len(names))
+    ranges = rf'(<(?:\w+:)?(?:autoFilter|table)\b[^>]*?\sref="[A-Z]+{header}:){old}(?=\d)'
+    xml, count = re.subn(ranges, rf"\g<1>{new}", xml)
+    if count and (
+        found := re.search(r"(?s)<(\w+:|)tableColumns\b[^>]*>(.*)(?=</\1tableColumns)", xml)
+    ):
+        ids = [int(number) for number in re.findall(r'tableColumn\b[^>]*?\sid="(\d+)', found[2])]
+        added = (
+            f'<{found[1]}tableColumn id="{n}" name="{name}"/>'
+            for n, name in enumerate(names, max(ids) + 1)
+        )
+        start = f'<{found[1]}tableColumns count="{len(ids) + len(names)}">'
+        return xml.replace(found[0], start + found[2] + "".join(added))
+    return xml
 
 
 def _with_cells(xml: str, cells_at: dict[int, Any], width: int, header: int) -> str:

@@ -41,4 +41,5 @@ def _compact(cell: object) -> object:
     """A list of Python floats takes four times the memory."""
     if isinstance(cell, list) and set(map(type, cell)) <= {float, int, type(None)}:
         return np.array(cell, np.float64)
-    return str(cell) if isinstance(cell, list) and str in map(type, cell) else cell
+    has_words = isinstance(cell, list) and str in map(type, cell)
+    return json.dumps(cell, ensure_ascii=False) if has_words else cell

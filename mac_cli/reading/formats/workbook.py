@@ -5,12 +5,14 @@ import csv
 import datetime
 import io
 import itertools
+import posixpath
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 from mac_cli.errors import InputError, MacError, notify
 from mac_cli.reading.formats.source import Source
@@ -51,10 +53,39 @@ def read_workbook(source: Source) -> Table:
     table = read_delimited(as_csv, replace(source.options, separator=","))
     starts = _first_lines(rows)
     filled = (cell.column for row in rows for cell in row if cell.value is not None)
-    width = max(itertools.chain(filled, (column + 1 for _, column in formulas)))
+    member, merged = _stored_sheet(source, title)
     row_at = {line: row for row, line in enumerate(starts, 1)}
-    table = replace(table, sheet=Sheet(source.file, title, row_at, width))
+    first = row_at[table.lines[0]] if table.lines is not None and table.size else 0
+    covered = (last for _, _, last, bottom in merged if bottom >= first)
+    width = max(itertools.chain(filled, (column + 1 for _, column in formulas), covered))
+    table = replace(table, sheet=Sheet(source.file, member, row_at, width, merged))
     return _with_faults(table, [(starts[r], c) for r, c in unsaved], source.options.missing)
+
+
+def linked_members(workbook: zipfile.ZipFile, member: str) -> dict[str, str]:
+    """Those that this one refers to, by their keys."""
+    folder, name = posixpath.split(member)
+    if (links := f"{folder}/_rels/{name}.rels") not in workbook.namelist():
+        return {}
+    return {
+        link.attrib["Id"]: posixpath.normpath(posixpath.join(f"/{folder}", link.attrib["Target"]))[
+            1:
+        ]
+        for link in ElementTree.fromstring(workbook.read(links))
+    }
+
+
+def _stored_sheet(source: Source, title: str) -> tuple[str, list[tuple[int, int, int, int]]]:
+    """Its member of the archive, and its merged cells, which openpyxl gives only at full cost."""
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(source.file) as workbook:
+        sheets = ElementTree.fromstring(workbook.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        known = next(sheet.attrib for sheet in sheets if sheet.get("name") == title)
+        key = next(value for name, value in known.items() if name.endswith("}id"))
+        member = linked_members(workbook, "xl/workbook.xml")[key]
+        merged = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', workbook.read(member))
+    return member, [range_boundaries(cells.decode()) for cells in merged]
 
 
 def _inspect(source: Source) -> bool:

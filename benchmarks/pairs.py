@@ -1,0 +1,90 @@
+"""Pairs under rules, and the NetworkX backend: `python -m benchmarks.pairs [PART...]`."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness import Table, compared, measure, run_chosen
+from mac_cli.support.arrays import Floats
+
+
+def two_arms(treated: int, controls: int, shift: float) -> Floats:
+    """The last column is the arm. Each feature of the treated is `shift` deviations higher."""
+    rng = np.random.default_rng(0)
+    arm = rng.permutation(treated + controls) < treated
+    return np.column_stack([rng.normal(size=(len(arm), 8)) + shift * arm[:, None], arm])
+
+
+def by_rules(rows: Floats, rule: str = "across") -> float:
+    from mac_cli import pair_up
+
+    found = pair_up(rows[:, :-1], **{rule: rows[:, -1]})
+    assert found.certified
+    return float(found.weights.sum())
+
+
+def by_scipy(rows: Floats) -> float:
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    apart = cdist(rows[rows[:, -1] == 1, :-1], rows[rows[:, -1] == 0, :-1])
+    return float(apart[linear_sum_assignment(apart)].sum())
+
+
+def arms() -> None:
+    header = ["arms", "shift", "ours, s", "SciPy, s", "ratio", "ours, MB", "SciPy, MB", "ratio"]
+    table = Table("arms", header)
+    for sizes in ((5000, 15_000), (10_000, 10_000)):
+        for shift in (0, 0.5):
+            data = partial(two_arms, *sizes, shift)
+            ours = measure(by_rules, data, warm_up=2000)
+            peer = measure(by_scipy, data, repeats=1 if shift else 3, warm_up=2000)
+            assert np.isclose(ours.result, peer.result, rtol=1e-9)
+            table.add("{:,} and {:,}".format(*sizes), str(shift), *compared(ours, peer))
+    table.publish()
+
+
+def in_strata(rows: int) -> Floats:
+    rng = np.random.default_rng(0)
+    return np.column_stack([rng.normal(size=(rows, 8)), rng.integers(rows // 2000, size=rows)])
+
+
+def strata() -> None:
+    table = Table("strata", ["rows", "strata", "seconds", "MB"])
+    for rows in (100_000, 1_000_000):
+        ours = measure(partial(by_rules, rule="within"), partial(in_strata, rows), repeats=1)
+        table.add(rows, rows // 2000, ours.seconds, ours.megabytes)
+    table.publish()
+
+
+def sparse_graph() -> list[Any]:
+    """In a list, so that the warm-up takes all of it."""
+    import networkx
+
+    graph, rng = networkx.gnm_random_graph(5000, 25_000, seed=0), np.random.default_rng(0)
+    for _, _, data in graph.edges(data=True):
+        data["weight"] = int(rng.integers(1, 1000))
+    return [graph]
+
+
+def by_networkx(graphs: list[Any], function: str, backend: str) -> float:
+    import networkx
+
+    found = getattr(networkx, function)(graphs[0], backend=backend)
+    return float(sum(graphs[0].edges[edge]["weight"] for edge in found))
+
+
+def backend() -> None:
+    table = Table("backend", ["function", "ours, s", "NetworkX, s", "ratio"])
+    for function in ("max_weight_matching", "min_weight_matching"):
+        job = partial(by_networkx, function=function)
+        ours = measure(partial(job, backend="mac"), sparse_graph)
+        peer = measure(partial(job, backend="networkx"), sparse_graph, repeats=1, warm_up=0)
+        assert ours.result == peer.result
+        table.add(f"`{function}`", *compared(ours, peer)[:3])
+    table.publish()
+
+
+if __name__ == "__main__":
+    run_chosen(arms, strata, backend)

@@ -1,0 +1,164 @@
+"""A graph under rules. A pair that they forbid has an infinite cost."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from mac_cli.graphs.protocol import Listed, Weighted
+from mac_cli.graphs.sweep import mixed_order
+from mac_cli.support.arrays import Array, Bools, Floats, Ints, ends, pair_keys
+from mac_cli.support.compiled import kernel
+from mac_cli.vectors.protocol import Screen
+
+
+class _Gap(NamedTuple):
+    """Two values differ by at most the limit, or else they must differ by more."""
+
+    values: Floats
+    limit: float
+    is_within: bool
+
+
+@dataclass(frozen=True)
+class Rules:
+    stratum: Ints | None = None  # codes from 0, which a pair shares
+    teams: Sequence[Ints] = ()  # codes from 0, in each of which it differs
+    calipers: Sequence[tuple[Floats, float]] = ()
+    worst_weight: float | None = None
+    forbidden: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    allowed: Bools | None = None  # a square matrix, for a graph that is one already
+    only_edges: bool = False  # of a `Listed` graph
+
+    @functools.cached_property
+    def gaps(self) -> list[_Gap]:
+        shared = [] if self.stratum is None else [_Gap(self.stratum.astype(float), 0.0, True)]
+        apart = [_Gap(team.astype(float), 0.0, False) for team in self.teams]
+        return shared + apart + [_Gap(values, limit, True) for values, limit in self.calipers]
+
+
+@dataclass(frozen=True)
+class RuledGraph:
+    graph: Weighted
+    rules: Rules
+    is_free: bool = False  # each allowed pair costs 0
+
+    cost_limit = math.inf
+
+    @property
+    def size(self) -> int:
+        return self.graph.size
+
+    @property
+    def is_similarity(self) -> bool:
+        return self.graph.is_similarity
+
+    @property
+    def only_listed(self) -> bool:
+        return self.rules.only_edges
+
+    @property
+    def weight_per_cost(self) -> float:
+        return self.graph.weight_per_cost
+
+    @functools.cached_property
+    def highest_cost(self) -> float:
+        """No allowed pair's is higher. Costs are linear in the weights, so one pair tells how."""
+        if self.rules.worst_weight is None or self.size < 2:
+            return self.graph.cost_limit
+        pair, sign = (np.array([0]), np.array([1])), -1 if self.is_similarity else 1
+        further = sign * (self.rules.worst_weight - float(self.weights(*pair)[0]))
+        cost = float(self.graph.costs(*pair)[0]) + further / self.weight_per_cost
+        return min(max(cost, 0) + 1e-12 * self.graph.cost_limit, self.graph.cost_limit)
+
+    def order(self) -> Ints:
+        """With each stratum together, so that a sweep looks at no pair across two."""
+        order, stratum = mixed_order(self.size), self.rules.stratum
+        return order if stratum is None else order[np.argsort(stratum[order], kind="stable")]
+
+    def weights(self, u: Ints, v: Ints) -> Floats:
+        return self.graph.weights(u, v)
+
+    def costs(self, u: Ints, v: Ints) -> Floats:
+        return np.where(self._allows(u, v), 0.0 if self.is_free else self.graph.costs(u, v), np.inf)
+
+    def listed(self) -> tuple[Ints, Floats]:
+        return self._listed
+
+    def screen(self, order: Ints) -> Screen:
+        rules, (bounds, scale, squared) = self.rules, self._own_screen(order)
+        gaps = [gap._replace(values=gap.values[order]) for gap in rules.gaps]
+        highest = (self.highest_cost * scale) ** (2 if squared else 1)
+
+        def ruled(rows: slice, columns: slice) -> Array:
+            tile = bounds(rows, columns)
+            if rules.worst_weight is not None:
+                _cut_off(tile, highest, 0.0 if self.is_free else 1.0)
+            for values, limit, is_within in gaps:
+                _forbid(tile, values[rows], values[columns], limit, is_within)
+            if rules.allowed is not None:
+                tile[~rules.allowed[order[rows]][:, order[columns]]] = np.inf
+            return tile
+
+        if rules.stratum is None:
+            return Screen(ruled, scale, squared)
+        stop = np.zeros(self.size, np.int64)
+        np.maximum.at(stop, rules.stratum[order], np.arange(1, self.size + 1))
+        return Screen(ruled, scale, squared, stop[rules.stratum[order]])
+
+    def _own_screen(self, order: Ints) -> tuple[Callable[[slice, slice], Array], float, bool]:
+        def zeros(rows: slice, columns: slice) -> Array:
+            return np.zeros((rows.stop - rows.start, columns.stop - columns.start), np.float32)
+
+        if self.is_free and self.rules.worst_weight is None:
+            return zeros, 1.0, False
+        return self.graph.screen(order)[:3]
+
+    @functools.cached_property
+    def _listed(self) -> tuple[Ints, Floats]:
+        pairs, costs = cast(Listed, self.graph).listed()
+        kept = self._allows(*ends(pairs))
+        return pairs[kept], costs[kept] * (not self.is_free)
+
+    @functools.cached_property
+    def _named(self) -> Ints:
+        """The sorted keys of the forbidden pairs, or of the edges if only those are allowed."""
+        keys = np.unique(pair_keys(*ends(self.rules.forbidden), self.size))
+        if self.only_listed:
+            edges = pair_keys(*ends(cast(Listed, self.graph).listed()[0]), self.size)
+            keys = np.setdiff1d(edges, keys)
+        return np.append(keys, self.size**2)
+
+    def _allows(self, u: Ints, v: Ints) -> Bools:
+        rules, keys = self.rules, pair_keys(u, v, self.size)
+        allows: Bools = (
+            self._named[np.searchsorted(self._named, keys)] == keys
+        ) == self.only_listed
+        for values, limit, is_within in rules.gaps:
+            allows &= (np.abs(values[u] - values[v]) <= limit) == is_within
+        if rules.allowed is not None:
+            allows &= rules.allowed[u, v]
+        if (worst := rules.worst_weight) is not None:
+            weights = self.weights(u, v)
+            allows &= weights >= worst if self.is_similarity else weights <= worst
+        return allows
+
+
+@kernel
+def _forbid(tile: Array, of_rows: Floats, of_columns: Floats, limit: float, within: bool) -> None:
+    for row in range(len(of_rows)):
+        bounds, value = tile[row], of_rows[row]
+        for column in range(len(of_columns)):
+            is_allowed = (abs(value - of_columns[column]) <= limit) == within
+            bounds[column] = bounds[column] if is_allowed else np.inf
+
+
+@kernel
+def _cut_off(tile: Array, highest: float, factor: float) -> None:
+    for row in range(len(tile)):
+        bounds = tile[row]
+        for column in range(len(bounds)):
+            bounds[column] = bounds[column] * factor if bounds[column] <= highest else np.inf

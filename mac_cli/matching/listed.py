@@ -1,0 +1,67 @@
+"""The heaviest matching of a list of edges, of any size or of the largest, as NetworkX means it.
+
+The solver sees every edge, and whole weights as they are. What it cannot do exactly raises
+NotImplementedError, which is how a backend declines.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mac_cli.matching.blossom import BlossomSolver
+from mac_cli.matching.duals import STEP
+from mac_cli.support.arrays import Ints
+
+_CEILING = 2**58 - 1  # in steps
+_FLOAT_BITS = 50, 36  # the second leaves room for longer chains of changes
+_RESOLUTION = 1e-7  # of a rounded weight, against the median one
+_TOO_WIDE = "these weights span too many digits for an exact matching"
+
+
+def heaviest_matching(
+    size: int, ends: Sequence[int], weights: Sequence[Any], sign: int, is_largest: bool
+) -> Ints:
+    """Edge i joins ends[2i] and ends[2i + 1], and weighs sign × weights[i]."""
+    pairs = np.array(ends, np.int64).reshape(-1, 2)
+    if len(pairs) == 0:
+        return pairs
+    for bits in _FLOAT_BITS:
+        gains = _whole_numbers(weights, sign, is_largest, bits)
+        highest = int(gains.max())
+        if not is_largest:
+            return _solved(size, pairs[gains > 0], highest - gains[gains > 0], max(highest, 1))
+        enough = (size // 2 + 1) * max(highest, 1)  # for one pair more to outweigh any others
+        found = _solved(size, pairs, highest - gains, min(enough, _CEILING))
+        if enough <= _CEILING or len(found) == len(_solved(size, pairs, 0 * gains, 1)):
+            return found
+    raise NotImplementedError(_TOO_WIDE)
+
+
+def _solved(size: int, pairs: Ints, costs: Ints, ceiling: int) -> Ints:
+    return BlossomSolver(size, None, STEP * ceiling).solve(pairs, STEP * costs)
+
+
+def _whole_numbers(weights: Sequence[Any], sign: int, is_largest: bool, bits: int) -> Ints:
+    """None is negative. Among the largest matchings, only differences count."""
+    try:
+        whole = list(map(int, weights))
+    except (ValueError, OverflowError) as error:
+        raise NotImplementedError("each weight must be a finite number") from error
+    if whole == list(weights):
+        base = min(sign * weight for weight in whole) if is_largest else 0
+        gains = [max(sign * weight - base, 0) for weight in whole]
+        factor = math.gcd(*gains) or 1
+        if max(gains) // factor <= _CEILING:
+            return np.array([gain // factor for gain in gains], np.int64)
+        if not any(isinstance(weight, float) for weight in weights):
+            raise NotImplementedError(_TOO_WIDE)
+    values = sign * np.array([weight / 2 for weight in weights], np.float64)
+    values = np.maximum(values - (values.min() if is_largest else 0), 0)
+    shift = bits - math.frexp(values.max())[1]
+    sizes = np.unique(np.abs(np.array(weights, np.float64)))
+    sizes = sizes[sizes > 0]
+    if values.any() and math.ldexp(1, -shift) > _RESOLUTION * sizes[(len(sizes) - 1) // 2]:
+        raise NotImplementedError(_TOO_WIDE)
+    return np.ceil(np.ldexp(values, shift)).astype(np.int64)

@@ -1,0 +1,103 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+MATCH = "match", "people.csv", "--metric", "l2"
+FIRST, SECOND = {("=a", "Bo Li"), ("#c", "007")}, {("=a", "#c"), ("Bo Li", "007")}
+
+
+@pytest.fixture(autouse=True)
+def people(offline):
+    Path("people.csv").write_text("id,x,y\n=a,0,0\nBo Li,1,0\n#c,0,5\n007,1,5\n")
+
+
+def pairs(mac, *arguments):
+    return set(map(tuple, mac.json(*arguments)["pairs"]))
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "utf-16", "t.csv", "t.xlsx", "t.parquet"])
+def test_an_earlier_output_works_as_it_is(mac, form):
+    assert pairs(mac, *MATCH) == FIRST
+    if "." in form:
+        mac(*MATCH, "--table", form)
+    else:
+        printed = mac(*MATCH, *["--json"] * (form != "csv")).out
+        Path(form).write_text(printed, "utf-16" if form == "utf-16" else "utf-8")
+    assert pairs(mac, *MATCH, "--forbid", form) == SECOND
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#c,007\n",
+        "Bo Li;=a\r\ngone;#c\r\n",
+        "Last time\n\nround\tperson 1\tperson 2\n1\t007\t#c\n",
+        "who,with\n#c,007\n",
+        "#c 007 1.5\n",
+    ],
+)
+def test_lists_that_people_type(mac, text):
+    Path("no").write_text(text)
+    assert pairs(mac, *MATCH, "--forbid", "no") == SECOND
+
+
+def test_unknown_ids_and_row_numbers(mac):
+    Path("one").write_text("source,target\ngone,#c\n#c,007\n")
+    Path("two").write_text("source,target\n=a,#c\n")
+    Path("none").write_text("source,target,distance\n")
+    _, out, err = mac(*MATCH, *["--forbid", "one", "--forbid", "two", "--forbid", "none"])
+    assert "'=a,007" in out and "skipped 1 unknown id(s), such as 'gone'" in err
+    assert "names no row" in mac.error(*MATCH, "--drop", "id", "--forbid", "one")
+    assert "overwrite" in mac.error(*MATCH, "--forbid", "one", "--table", "one")
+    Path("numbers").write_text(mac(*MATCH, "--drop", "id").out)
+    _, out, err = mac(*MATCH, "--drop", "id", "--forbid", "numbers")
+    assert "0,2,5" in out and "shift when the table changes" in err
+
+
+def test_two_arms_and_their_balance(mac):
+    rng = np.random.default_rng(0)
+    treated = np.arange(90) % 3 == 1
+    frame = pd.DataFrame({"arm": 1 * treated, "site": np.arange(90) % 2})
+    frame["age"], frame["smokes"] = rng.integers(20, 70, 90) + 9 * treated, rng.integers(2, size=90)
+    frame.to_csv("trial.csv", index=False)
+    rules = "--across", "arm", "--within", "site", "--caliper", "age=2", "--max-distance", 5
+    summary = mac.json("match", "trial.csv", *rules, "--standardize", "--table", "out.csv")
+    assert (summary["metric"], summary["read"]["features"]) == ("l2", ["age", "smokes"])
+    source, target = (frame.iloc[end].reset_index() for end in np.transpose(summary["pairs"]))
+    assert source["arm"].all() and not target["arm"].any()
+    assert (source - target)[["site", "age"]].abs().max().tolist() == [0, 2]
+    own, share = frame[treated], frame["smokes"][treated].mean()
+    spread = pd.Series({"age": own["age"].std(), "smokes": (share * (1 - share)) ** 0.5})
+    before, after = own.mean() - frame[~treated].mean(), (source - target).mean()
+    for found in summary["arms"]["balance"]:
+        name = found["feature"]
+        expected = [before[name] / spread[name], after[name] / spread[name]]
+        assert [found["before"], found["after"]] == pytest.approx(expected)
+    table = pd.read_csv("out.csv")
+    assert table["partner"][source["index"]].tolist() == target["index"].tolist()
+    assert table.index[table["pair"].isna()].tolist() == summary["unmatched"]
+    _, out, err = mac("match", "trial.csv", *rules, "--table", "-")
+    assert len(pd.read_csv(io.StringIO(out))) == 90 and "'1' less '0'" in err
+
+
+def test_graphs(mac):
+    Path("edges").write_text("source,target,distance\na,b,5\nb,c,1\nc,d,5\n")
+    Path("matrix").write_text(",a,b,c,d\na,0,5,inf,inf\nb,5,0,1,inf\nc,inf,1,0,5\nd,inf,inf,5,0\n")
+    matrix = "matrix", "--kind", "matrix", "--weights", "distance"
+    assert pairs(mac, "match", "edges", "--only-edges") == {("a", "b"), ("c", "d")}
+    assert pairs(mac, "match", *matrix) == {("a", "b"), ("c", "d")}
+    assert pairs(mac, "match", *matrix, "--edges", 1) == {("b", "c")}
+    assert "at most 1" in mac.error("match", *matrix, "--max-distance", 2, "--edges", 2)
+    assert "not a finite number" in mac.error("run", *matrix)
+    assert "cannot honour an infinite" in mac.error("match", *matrix, "--method", "dummies")
+
+
+def test_no_pair_and_a_gap(mac):
+    _, out, err = mac(*MATCH, "--max-distance", 0.5)
+    assert out == "source,target,distance\n" and "allow no pair" in err and "certified" in err
+    Path("people.csv").write_text("id,x,site\na,0,n\nb,1,\n")
+    assert "'site' has no value in row 'b'" in mac.error(*MATCH, "--within", "site")
+    assert "like age=2.5" in mac.error(*MATCH, "--caliper", "x")
