@@ -22,10 +22,22 @@ def mixed_letter() -> Any:
     return pd.DataFrame(named("letter")).astype(dict.fromkeys(range(0, 16, 2), "category"))
 
 
-def places() -> Floats:
+def places(rows: int = 20_000) -> Floats:
     rng = np.random.default_rng(0)
     towns = rng.uniform([-60, -175], [70, 175], (200, 2))
-    return towns[rng.integers(200, size=20_000)] + rng.normal(scale=0.5, size=(20_000, 2))
+    return towns[rng.integers(200, size=rows)] + rng.normal(scale=0.5, size=(rows, 2))
+
+
+def even(rows: int) -> Floats:
+    return np.random.default_rng(0).random((rows, 2))
+
+
+def clumped(rows: int) -> Floats:
+    """1,000 clumps in the plane, whose widths differ up to a hundredfold."""
+    rng = np.random.default_rng(0)
+    clump, centres = rng.integers(1000, size=rows), rng.random((1000, 2))
+    widths = 10 ** rng.uniform(-4, -2, (1000, 1))
+    return centres[clump] + widths[clump] * rng.normal(size=(rows, 2))
 
 
 def far_blobs() -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mac_cli.support.arrays import Floats, Ints, sums_by
-from mac_cli.vectors.protocol import Screen, Vectors
+from mac_cli.vectors.protocol import SQUARE, Screen, Space, Vectors
 from mac_cli.vectors.sets import Contraction, Runs
 
 
@@ -39,6 +39,10 @@ class Centroids:
         means = self.means.averaged(contraction)
         moved = self.means.squared_distances(np.arange(len(parent)), means, parent)
         return Centroids(means, sums_by(parent, share * (self.spread + moved)))
+
+    def space(self) -> Space | None:
+        space = self.means.space()
+        return space and space._replace(extra=self.spread, measure=SQUARE)
 
     def screen(self, order: Ints) -> Screen:
         return self.means.screen(order, self.spread)

@@ -12,7 +12,7 @@ from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.parallel import spans
 from mac_cli.vectors.dense import DenseVectors
 from mac_cli.vectors.features import unit_rows
-from mac_cli.vectors.protocol import Screen
+from mac_cli.vectors.protocol import Screen, Space
 from mac_cli.vectors.sets import Contraction, Runs
 
 
@@ -58,6 +58,9 @@ class CosineGraph:
 
     def screen(self, order: Ints) -> Screen:
         return self.centroids.screen(order)
+
+    def space(self) -> Space | None:
+        return self.centroids.space()
 
     def may_be_negative(self) -> bool:
         lowest, highest = self.centroids.means.extremes()

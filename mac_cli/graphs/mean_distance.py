@@ -11,7 +11,7 @@ from mac_cli.graphs.protocol import Embedded, Graph, Splits, TreeWeights
 from mac_cli.graphs.sampling import tree_weights_of
 from mac_cli.graphs.tiles import mean_matrix, pooled, sums_by_tiles
 from mac_cli.support.arrays import Array, Floats, Ints, concatenated_ranges
-from mac_cli.vectors.protocol import Members, Screen, Vectors
+from mac_cli.vectors.protocol import Members, Screen, Space, Vectors
 from mac_cli.vectors.sets import Contraction, Runs
 
 # From this many clusters down, their distances are kept in a matrix of at most 50 MB.
@@ -89,6 +89,9 @@ class MeanDistanceGraph:
         shares = share[clusters.vertex] * (1 - 1e-6)  # for the roots' rounding
         distances = roots if are_squared else bounds
         return Screen(functools.partial(pooled, distances, clusters, shares), scale)
+
+    def space(self) -> Space | None:
+        return self.points.space() if self.size == len(self.points) else None
 
     def may_be_negative(self) -> bool:
         return False

@@ -173,17 +173,23 @@ def _may_be_under(bound: float, limit: float, squared: bool) -> bool:
 
 @kernel
 def _keep_best(first: Ints, second: Ints, costs: Floats, scoring: _Scoring) -> None:
-    partners, scores = scoring.best
     for pair in range(len(costs)):
         row, column = first[pair], second[pair]
         score = costs[pair] - scoring.discount[row] - scoring.discount[column]
-        rank = scores.shape[1] - 1
-        if score >= scores[row, rank]:
-            continue
-        score += run_minimum(scoring.surcharges, row, column)
-        if score >= scores[row, rank]:
-            continue
-        while rank > 0 and scores[row, rank - 1] > score:
-            scores[row, rank], partners[row, rank] = scores[row, rank - 1], partners[row, rank - 1]
-            rank -= 1
-        scores[row, rank], partners[row, rank] = score, column
+        keep_if_better(scoring.best, scoring.surcharges, row, column, score)
+
+
+@kernel
+def keep_if_better(best: Best, surcharges: Floats, row: int, column: int, score: float) -> None:
+    """`score` is without the surcharge."""
+    partners, scores = best
+    rank = scores.shape[1] - 1
+    if score >= scores[row, rank]:
+        return
+    score += run_minimum(surcharges, row, column)
+    if score >= scores[row, rank]:
+        return
+    while rank > 0 and scores[row, rank - 1] > score:
+        scores[row, rank], partners[row, rank] = scores[row, rank - 1], partners[row, rank - 1]
+        rank -= 1
+    scores[row, rank], partners[row, rank] = score, column

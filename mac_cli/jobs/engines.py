@@ -3,6 +3,8 @@
 import functools
 from dataclasses import dataclass
 
+from scipy import sparse
+
 from mac_cli.errors import InputError, TooLargeError, notify
 from mac_cli.graphs.protocol import Graph
 from mac_cli.matching.blocks.passes import block_matching
@@ -11,9 +13,12 @@ from mac_cli.matching.result import Matcher
 from mac_cli.metrics.build import graph_of
 from mac_cli.metrics.metric import Metric
 from mac_cli.reading.model import Data, Points
+from mac_cli.support.memory import require_memory
+from mac_cli.vectors.protocol import FEW_DIMENSIONS
 
 AUTO_EXACT_ROWS = 50_000
 ALL_PAIRS_ROWS = 250_000  # for anything that looks at every pair
+_BYTES_IN_BOXES = 1500  # for each row
 
 
 @dataclass(frozen=True)
@@ -22,10 +27,10 @@ class Engine:
     epsilon: float = 0.0
     seed: int = 0
 
-    def chosen_for(self, data: Data) -> "Engine":
+    def chosen_for(self, data: Data, is_boxed: bool = False) -> "Engine":
         """With `auto` settled. Only `exact` proves a loss, so an epsilon asks for it."""
         if self.name == "auto":
-            is_large = isinstance(data, Points) and data.size > AUTO_EXACT_ROWS
+            is_large = isinstance(data, Points) and data.size > AUTO_EXACT_ROWS and not is_boxed
             name = "blocks" if is_large and not self.epsilon else "exact"
             return Engine(name, self.epsilon, self.seed)
         if self.name == "blocks" and not isinstance(data, Points):
@@ -36,9 +41,12 @@ class Engine:
             raise InputError("--engine blocks proves no loss, so it has no --epsilon: use exact")
         return self
 
-    def graph(self, data: Data, metric: Metric) -> Graph:
+    def graph(self, data: Data, metric: Metric, is_boxed: bool = False) -> Graph:
         graph = graph_of(data, metric, at_scale=self.name == "blocks")
-        if self.name == "exact":
+        if self.name == "exact" and is_boxed:
+            job = f"the exact matching of {data.size:,} rows"
+            require_memory(_BYTES_IN_BOXES * data.size, job, "use --engine blocks")
+        elif self.name == "exact":
             instead = "use --engine blocks, without --epsilon" if isinstance(data, Points) else None
             check_all_pairs(graph, "the exact engine", instead)
         return graph
@@ -61,6 +69,13 @@ class Engine:
         if self.name == "blocks":
             return functools.partial(block_matching, seed=self.seed)
         return functools.partial(exact_matching, epsilon=self.epsilon)
+
+
+def has_few_dimensions(data: Data, metric: Metric) -> bool:
+    """Then one matching of the rows need not look at all pairs."""
+    if not isinstance(data, Points) or (sparse.issparse(data.features) and metric.takes_sparse):
+        return False
+    return metric.takes == "places" or data.features.shape[1] <= FEW_DIMENSIONS
 
 
 def check_all_pairs(graph: Graph, job: str, instead: str | None) -> None:

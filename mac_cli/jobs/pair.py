@@ -8,7 +8,7 @@ import numpy as np
 from mac_cli.errors import InputError, TooLargeError, notify
 from mac_cli.graphs.ruled import RuledGraph
 from mac_cli.jobs.arms import Arms
-from mac_cli.jobs.engines import ALL_PAIRS_ROWS, Engine
+from mac_cli.jobs.engines import ALL_PAIRS_ROWS, Engine, has_few_dimensions
 from mac_cli.jobs.rules import Stated, ruled_graph
 from mac_cli.matching.result import Matcher, Matching, free_vertices, match_rows
 from mac_cli.matching.rules import ruled_matching
@@ -43,7 +43,7 @@ def pair_rows(
         engine = replace(asked, name="exact")
         found = _under_rules(ruled_graph(data, metric, stated), edges, engine, progress)
     else:
-        engine = asked.chosen_for(data)
+        engine = asked.chosen_for(data, is_boxed=has_few_dimensions(data, metric))
         found = _freely(data, metric, edges, engine, matcher or engine.match, progress)
     if found.loss is None:
         engine.note_unproved("the pairs", asked.name)
@@ -96,7 +96,7 @@ def _freely(
     match: Matcher,
     progress: Progress,
 ) -> Matching:
-    graph = engine.graph(data, metric)
+    graph = engine.graph(data, metric, is_boxed=has_few_dimensions(data, metric))
     found = match_rows(graph, edges, match, progress)
     if found.loss is None and (tamed := _with_a_smaller_penalty(data, metric.is_similarity)):
         again = match_rows(engine.graph(tamed, metric), edges, match, progress)

@@ -75,6 +75,9 @@ def each_of(X: Any, given: Any) -> list[Any]:
 
 
 def column_at(X: Any, place: int, parameter: str) -> Any:
+    """A whole number that is a column's name goes by that."""
+    if place in getattr(X, "columns", ()):
+        return X[place]
     rows: Any = X if hasattr(X, "shape") else np.asarray(X, object)
     if not -rows.shape[1] <= place < rows.shape[1]:
         raise InputError(f"{parameter}: X has no column {place}, of {rows.shape[1]:,} from 0")

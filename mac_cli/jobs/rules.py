@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -67,10 +68,20 @@ def _codes(values: Floats) -> Ints:
 
 
 def _caliper(values: Floats, limit: float) -> tuple[Floats, float]:
-    """30.1 and 30.4 are within 0.3, whatever their binary digits say."""
     if not limit >= 0:
         raise InputError(f"--caliper takes a limit of 0 or more, not {limit:g}")
-    return values, limit + min(1e-15 * float(np.abs(values).max()), 1e-6 * limit)
+    if (largest := float(np.abs(values).max())) > 2**53 and limit < 1e-13 * largest:
+        raise InputError(
+            f"--caliper: values near {largest:.3g} have too many digits for a limit of {limit:g}: "
+            "subtract the lowest"
+        )
+    return values, limit + _leeway(values, limit)
+
+
+def _leeway(values: Any, limit: float) -> float:
+    """30.1 and 30.4 are within 0.3, whatever their binary digits say."""
+    rounding = 4 * np.finfo(np.float32 if values.dtype == np.float32 else float).eps
+    return min(float(rounding) * float(max(values.max(), -values.min())), 1e-6 * limit)
 
 
 def _worst_weight(data: Data, metric: Metric, stated: Stated) -> float | None:
@@ -83,15 +94,30 @@ def _worst_weight(data: Data, metric: Metric, stated: Stated) -> float | None:
         return None
     if math.isnan(limit) or (limit < 0 and not metric.is_similarity):
         raise InputError(f"{fit} cannot be {limit:g}")
-    if not isinstance(data, Points):
-        return limit
-    return limit - 1e-12 if metric.is_similarity else limit * (1 + 1e-12)  # for rounding
+    if isinstance(data, Points):
+        if metric.is_similarity:
+            return limit - 1e-12
+        return limit + max(1e-12 * limit, _leeway(data.features, limit) * metric.depends_on_units)
+    weights, sign = (
+        data.matrix if isinstance(data, Matrix) else data.weights,
+        (-1) ** metric.is_similarity,
+    )
+    with np.errstate(over="ignore"):
+        if abs(limit) < 2**24 and np.array_equal(weights, weights.astype(np.float32)):
+            limit = sign * max(sign * limit, sign * float(np.float32(limit)))  # as it was saved
+    return float(np.nextafter(limit, sign * np.inf))
 
 
 def _has_only_edges(data: EdgeList, metric: Metric, stated: Stated, worst: float | None) -> bool:
     if stated.only_edges and data.non_edge is not None:
         raise InputError("--only-edges pairs no others, so it takes no --non-edge")
-    if worst is None or (data.non_edge is None and not metric.is_similarity):
+    is_open = data.non_edge is None and not metric.is_similarity
+    if is_open and not stated.only_edges and 2 * len(data.pairs) < data.size * (data.size - 1):
+        raise InputError(
+            f"{data.name} gives no distance for some pairs: give --only-edges to rule them out, "
+            "or --non-edge X"
+        )
+    if worst is None or is_open:
         return stated.only_edges
     absent = data.non_edge or 0.0
     return stated.only_edges or (absent < worst if metric.is_similarity else absent > worst)

@@ -31,7 +31,11 @@ def heaviest_matching(
         gains = _whole_numbers(weights, sign, is_largest, bits)
         highest = int(gains.max())
         if not is_largest:
-            return _solved(size, pairs[gains > 0], highest - gains[gains > 0], max(highest, 1))
+            found = _solved(size, pairs[gains > 0], highest - gains[gains > 0], max(highest, 1))
+            # NetworkX takes edges of weight 0 too.
+            zeros = pairs[np.array([weight == 0 for weight in weights])]
+            zeros = zeros[~np.isin(zeros, found).any(axis=1)]
+            return np.vstack([found, _solved(size, zeros, 0 * zeros[:, 0], 1)])
         enough = (size // 2 + 1) * max(highest, 1)  # for one pair more to outweigh any others
         found = _solved(size, pairs, highest - gains, min(enough, _CEILING))
         if enough <= _CEILING or len(found) == len(_solved(size, pairs, 0 * gains, 1)):

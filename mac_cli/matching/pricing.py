@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mac_cli.graphs.boxes import BoxedGraph
 from mac_cli.graphs.protocol import Weighted
 from mac_cli.graphs.sweep import Terms, mixed_order, sweep
 from mac_cli.matching.blossom import BlossomSolver
@@ -18,6 +19,7 @@ from mac_cli.support.arrays import Ints, ends
 from mac_cli.support.progress import Progress, silent
 
 FIRST_EDGES, ADDED_EDGES = 12, 8  # for each vertex
+_FIRST_IN_BOXES = 5
 
 
 def exact_matching(
@@ -27,8 +29,18 @@ def exact_matching(
 
     With an `epsilon` it stops once the duals prove that it misses the best by at most that share.
     """
+    if boxed := BoxedGraph.of(graph):
+        found = _priced(boxed, edges, _FIRST_IN_BOXES, progress, epsilon)
+        ranked = Matching.ranked(graph, boxed.original[found.pairs], found.certified)
+        return ranked._replace(loss=found.loss)
+    return _priced(graph, edges, FIRST_EDGES, progress, epsilon)
+
+
+def _priced(
+    graph: Weighted, edges: int, first: int, progress: Progress, epsilon: float
+) -> Matching:
     order = mixed_order(graph.size)
-    candidates = sweep(graph, Terms.none(order), FIRST_EDGES).pairs(order)
+    candidates = sweep(graph, Terms.none(order), first).pairs(order)
     ceiling = graph.cost_limit
     while True:
         rounding = Rounding.up_to(ceiling)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mac_cli.errors import InputError, notify
+from mac_cli.errors import InputError, notify, reworded
 from mac_cli.matching.result import Matching
 from mac_cli.output.text import as_text, to_csv
 from mac_cli.reading.formats import DELIMITED, format_of
@@ -17,6 +17,7 @@ from mac_cli.reading.formats.networks import Network
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.model import ReadOptions, Rows
 from mac_cli.reading.naming import edge_ends, same_name
+from mac_cli.reading.numerals import is_number
 from mac_cli.reading.table import Table
 from mac_cli.reading.text.records import SPACES, Dialect
 from mac_cli.reading.unpack import as_damage, head_of, unpacked
@@ -50,7 +51,7 @@ def read_pairs(path: str, rows: Rows) -> Ints:
         for spelling in {str(name), str(as_text(name))} - {""}:
             known[same_name(spelling)].append(row)
     try:
-        with unpacked(path, path) as file:
+        with unpacked(path, path) as file, reworded(_without_options):
             grid = _grid(Source(file, path, ReadOptions(header=False)), known)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
@@ -71,6 +72,11 @@ def read_pairs(path: str, rows: Rows) -> Ints:
         )
     pairs = [p for u, v in named for p in itertools.product(known.get(u, ()), known.get(v, ()))]
     return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def _without_options(message: str) -> str:
+    """Those on how to read are for DATA alone."""
+    return re.sub(r"[;:] (choose with|set) --.*", "", message)
 
 
 def _grid(source: Source, known: Collection[str]) -> Grid:
@@ -103,25 +109,41 @@ def _grid(source: Source, known: Collection[str]) -> Grid:
 def _pairs_in(grid: Grid, known: Collection[str], name: str) -> list[tuple[str, str]]:
     width = max([2, *map(len, grid)])
     grid = [[*row, *[""] * (width - len(row))] for row in grid]
+    named: tuple[int, ...] = ()
     for number, header in enumerate(grid[:_TITLES]):
         body = [row for row in grid[number + 1 :] if row != header]
         if added := [c for c in range(width) if _ADDED.fullmatch(",".join(header[c : c + 2]))]:
             return [pair for column in added for pair in _partners(body, column, name)]
-        ends = edge_ends(header, any_pair=True)
-        if ends and not any(header[end] in known for end in ends):
-            return [(row[ends[0]], row[ends[1]]) for row in body]
-    with_ids = [column for column in range(width) if any(row[column] in known for row in grid)]
-    if len(with_ids) > 2 or (grid and not any(any(row[1:]) for row in grid)):
-        raise InputError(f"--forbid {name} needs two columns of ids: name them source and target")
-    u, v = sorted([*with_ids, *(c for c in range(2) if c not in with_ids)][:2])
+        if any(cell in known for cell in header):
+            break
+        if ends := edge_ends(header, any_pair=True):
+            grid, named = body, ends
+            break
+    filled = [[row[column] for row in grid if row[column]] for column in range(width)]
+    with_ids = [c for c, cells in enumerate(filled) if any(cell in known for cell in cells)]
+    # Beside named columns, numbers are rounds or weights, even if some are ids too.
+    others = [c for c in with_ids if c not in named and not all(map(is_number, filled[c]))]
+    if (others if named else len(with_ids) > 2) or not (named or any(filled[1:])):
+        raise InputError(
+            f"--forbid {name} needs one pair in each row, with just two columns of ids: "
+            "name them source and target"
+        )
+    u, v = named or sorted([*with_ids, *(c for c in range(2) if c not in with_ids)][:2])
+    for row in grid:
+        if not (row[u] and row[v]) and (row[u] or row[v]) in known:
+            raise InputError(f"--forbid {name}: a row has {row[u] or row[v]!r} and no partner")
     return [(row[u], row[v]) for row in grid]
 
 
 def _partners(body: Grid, column: int, name: str) -> list[tuple[str, str]]:
     """In what `--table` wrote, the two rows of a pair name each other."""
     partners = defaultdict(list)
-    for row in filter(lambda row: row[column], body):
+    for row in filter(lambda row: row[column + 1], body):
         partners[row[column]].append(row[column + 1])
-    if odd := [pair for pair, both in partners.items() if len(both) != 2]:
-        notify(f"--forbid {name}: skipped {len(odd):,} pair(s) without two rows, such as {odd[0]}")
-    return [(both[0], both[1]) for both in partners.values() if len(both) == 2]
+    for pair, both in partners.items():
+        if len(both) != 2 or not pair:
+            raise InputError(
+                f"--forbid {name}: the pair {pair!r} has {len(both)} row(s), not 2. For a table "
+                "that was changed, keep two columns of ids, and name them source and target"
+            )
+    return [(one, other) for one, other in partners.values()]

@@ -91,7 +91,7 @@ def refuse_if_ambiguous(points: Points, column_names: Sequence[str]) -> None:
     values, sign = points.features, None
     if len(column_names) == points.size > 1 and set(column_names) == set(points.ids):
         sign = "names its rows and columns alike"
-    elif is_symmetric(values) and (len(values) > 2 or not np.diagonal(values).any()):
+    elif _is_symmetric_with_infinity(values) and (len(values) > 2 or not np.diagonal(values).any()):
         sign = "is square and symmetric"
     elif min(values.shape) > 3 and any(map(_has_equal_diagonal, (values[1:], values[:, 1:]))):
         sign = "is square and symmetric but for a first row or column of numbers"
@@ -102,6 +102,11 @@ def refuse_if_ambiguous(points: Points, column_names: Sequence[str]) -> None:
             f"{points.name} {sign}, so it could be a graph or points: "
             "give --kind matrix or --kind points"
         )
+
+
+def _is_symmetric_with_infinity(values: Array) -> bool:
+    has_infinity = values.shape[0] == values.shape[1] and np.isinf(values).any()
+    return is_symmetric(np.clip(values, -1e38, 1e38) if has_infinity else values)
 
 
 def _has_equal_diagonal(values: Array) -> bool:
@@ -142,9 +147,12 @@ def _check_symmetric(values: Array, name: str, describe: Callable[[int, int], st
                 f"{describe(row, column)} is not a finite number, and --missing cannot fill a "
                 "matrix: give an edge list and --non-edge"
             )
+        one, other = (
+            np.inf * x if abs(x) == _HUGE else x for x in (values[cell], values[row, column])
+        )
         raise InputError(
-            f"{describe(*cell)} is {values[cell]:.9g}, but row {row + 1}, column {column + 1} is "
-            f"{values[row, column]:.9g}: the matrix must be symmetric"
+            f"{describe(*cell)} is {one:.9g}, but row {row + 1}, column {column + 1} is "
+            f"{other:.9g}: the matrix must be symmetric"
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.compiled import simd_kernel
 from mac_cli.vectors.dense import DenseVectors, squared_distance
-from mac_cli.vectors.protocol import Members
+from mac_cli.vectors.protocol import ARC, Members, Space
 
 RADIUS = 6371.0088  # the Earth's mean one
 
@@ -22,6 +22,9 @@ class ArcVectors(DenseVectors):
         means = np.empty(len(u))
         _mean_arcs(self.values, members, u, v, means)
         return means
+
+    def space(self) -> Space:
+        return Space(self.values, np.zeros(len(self)), ARC, 2 * RADIUS)
 
 
 def arcs_over(chords: Floats) -> Floats:

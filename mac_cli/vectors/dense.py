@@ -8,7 +8,7 @@ import numpy as np
 
 from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.compiled import kernel, simd_kernel
-from mac_cli.vectors.protocol import Members, Screen
+from mac_cli.vectors.protocol import FEW_DIMENSIONS, LINE, Members, Screen, Space
 from mac_cli.vectors.scaling import exponent
 from mac_cli.vectors.sets import Contraction, Runs
 
@@ -95,6 +95,10 @@ class DenseVectors:
 
     def distance_screen(self, order: Ints) -> Screen:
         return self.screen(order, np.zeros(len(self))).rooted()
+
+    def space(self) -> Space | None:
+        is_few = self.values.shape[1] <= FEW_DIMENSIONS
+        return Space(self.values, np.zeros(len(self)), LINE, np.inf) if is_few else None
 
     def sketch(self) -> Array:
         return self.values

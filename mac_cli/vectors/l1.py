@@ -9,7 +9,7 @@ import numpy as np
 from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.compiled import simd_kernel
 from mac_cli.vectors.dense import SCREEN_EXPONENT, DenseVectors, central_point
-from mac_cli.vectors.protocol import Members, Screen
+from mac_cli.vectors.protocol import AXES, Members, Screen, Space
 from mac_cli.vectors.scaling import exponent
 
 
@@ -30,6 +30,10 @@ class L1Vectors(DenseVectors):
         means = np.empty(len(u))
         _mean_distances(self.values, self.cap, members, u, v, means)
         return means
+
+    def space(self) -> Space | None:
+        space = super().space()
+        return space and space._replace(measure=AXES, limit=self.cap)
 
     def distance_screen(self, order: Ints) -> Screen:
         """In single precision.

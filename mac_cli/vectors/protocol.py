@@ -25,6 +25,19 @@ class Screen(NamedTuple):
         return Screen(self.bounds, math.sqrt(self.scale), squared=True)
 
 
+LINE, SQUARE, ARC, AXES = range(4)
+FEW_DIMENSIONS = 3
+
+
+class Space(NamedTuple):
+    """Points in few dimensions. A pair costs their `measure`, and the `extra` of each."""
+
+    points: Floats
+    extra: Floats
+    measure: int
+    limit: float  # an arc's diameter, or the most that one axis counts
+
+
 class Members(NamedTuple):
     """Cluster c is the rows row[start[c]:start[c + 1]]. The shares, by row, sum to 1 in each."""
 
@@ -74,6 +87,9 @@ class Vectors(Protocol):
 
     def distance_screen(self, order: Ints) -> Screen:
         """Lower bounds on `distances`."""
+
+    def space(self) -> Space | None:
+        """For `distances`, if the rows are dense and have few dimensions."""
 
     def sketch(self) -> Array:
         """Dense rows at roughly the same distances."""

@@ -82,6 +82,9 @@ class SparseVectors:
     def distance_screen(self, order: Ints) -> Screen:
         return self.screen(order, np.zeros(len(self))).rooted()
 
+    def space(self) -> None:
+        return None
+
     def sketch(self) -> Array:
         """Each column is added to one of a few, with a random sign."""
         width, rng = self.values.shape[1], np.random.default_rng(0)

@@ -37,11 +37,26 @@ def test_an_earlier_output_works_as_it_is(mac, form):
         "Last time\n\nround\tperson 1\tperson 2\n1\t007\t#c\n",
         "who,with\n#c,007\n",
         "#c 007 1.5\n",
+        "#c,007\nuser1,user2\n",
     ],
 )
 def test_lists_that_people_type(mac, text):
     Path("no").write_text(text)
     assert pairs(mac, *MATCH, "--forbid", "no") == SECOND
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("id,partner1,partner2\n=a,#c,Bo Li\n", "just two columns"),
+        ("source,target\n=a,#c\n,Bo Li\n", "'Bo Li' and no partner"),
+        ("id,pair,partner\n=a,0,Bo Li\n", "has 1 row(s)"),
+        ("", "two columns"),
+    ],
+)
+def test_a_list_that_would_miss_a_pair_is_refused(mac, text, said):
+    Path("no").write_text(text)
+    assert said in mac.error(*MATCH, "--forbid", "no")
 
 
 def test_unknown_ids_and_row_numbers(mac):

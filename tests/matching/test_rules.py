@@ -154,6 +154,15 @@ def test_a_data_frame_by_names():
     assert by_place.pairs.tolist() == [[1, 2]]
 
 
+def test_a_limit_includes_its_bound_and_no_more():
+    assert len(pair_up([[20000.1], [20000.4]], max_distance=0.3).pairs) == 1
+    assert len(pair_up([[20000.1], [20000.4000001]], max_distance=0.3).pairs) == 0
+    for distance, count in ((np.float32(0.3), 1), (0.1 + 0.2, 1), (0.3 + 1e-12, 0)):
+        assert len(pair_up([distance], "precomputed", max_distance=0.3).pairs) == count
+    numbered = pd.DataFrame({1: [0, 1, 10, 11], 0: [0, 5, 0, 5]})
+    assert pair_up(numbered, calipers={0: 1}).pairs.tolist() == [[0, 2], [1, 3]]
+
+
 def test_a_graphs_nodes_and_an_infinite_distance():
     path = nx.path_graph([(0, 0), (0, 1), (1, 1), (1, 2)])
     nx.set_edge_attributes(path, dict(zip(path.edges, [5, 1, 5], strict=True)), "weight")

@@ -33,16 +33,12 @@ def search(state: State, graph: Adjacency, cap: int, edges: int, resume: bool) -
             return False
         if counters.waiting_count > 0:
             node = next_waiting(state)
-        elif state.timeline[1] < NEVER:
-            counters.now = state.timeline[1]
-            node = first_due(state.timeline)
-        else:
-            break
-        if node >= size:
-            expand(state, node)
-        else:
             set_due(state.timeline, node, _scan(state, graph, node, cap))
             work += 8 + graph.start[node + 1] - graph.start[node]
+        elif state.timeline[1] < NEVER:
+            _move_clock(state)
+        else:
+            break
 
     for tree in range(size):
         fell(state, tree)
@@ -51,6 +47,21 @@ def search(state: State, graph: Adjacency, cap: int, edges: int, resume: bool) -
     for slot in range(len(state.timeline)):
         state.timeline[slot] = NEVER
     return True
+
+
+@kernel
+def _move_clock(state: State) -> None:
+    """All that are due wake together. One at a time, a tree could grow across the whole graph
+    while its root still waits to see a free neighbour.
+    """
+    now = state.counters[0].now = state.timeline[1]
+    while state.timeline[1] == now:
+        node = first_due(state.timeline)
+        if node >= len(state.vertex):
+            expand(state, node)
+        else:
+            set_due(state.timeline, node, NEVER)
+            wake(state, node)
 
 
 @kernel
