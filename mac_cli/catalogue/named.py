@@ -1,5 +1,8 @@
 """The values of a named data set."""
 
+import importlib.util
+from pathlib import Path
+
 import numpy as np
 
 from mac_cli.catalogue.download import fetch
@@ -12,13 +15,24 @@ from mac_cli.support.progress import Progress, silent
 def named_points(entry: Entry, progress: Progress = silent) -> Points:
     """Downloads the set on first use, unless scikit-learn ships it."""
     if entry.bundled:
-        from sklearn import datasets
-
-        features, labels = getattr(datasets, entry.bundled)(return_X_y=True)
+        features, labels = _bundled(entry.bundled)
     else:
         features, labels = parse_files(entry, [p.read_text() for p in fetch(entry, None, progress)])
     classes = np.unique(labels, return_inverse=True)[1]
     return Points(name=entry.name, ids=range(len(features)), classes=classes, features=features)
+
+
+def _bundled(loader: str) -> tuple[Floats, Array]:
+    """Importing scikit-learn takes longer than clustering Iris, so its file is read directly."""
+    package = importlib.util.find_spec("sklearn")
+    file = Path(str(package and package.origin)).parent / "datasets" / "data" / "iris.csv"
+    if loader == "load_iris" and file.is_file():
+        rows = np.loadtxt(file, delimiter=",", skiprows=1)
+        return rows[:, :-1].copy(), rows[:, -1]
+    from sklearn import datasets
+
+    features, labels = getattr(datasets, loader)(return_X_y=True)
+    return features, labels
 
 
 def parse_files(entry: Entry, texts: list[str]) -> tuple[Floats, Array]:

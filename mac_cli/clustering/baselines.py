@@ -4,8 +4,6 @@ import math
 import warnings
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import pdist
 
 from mac_cli.errors import notify
 from mac_cli.graphs.protocol import Graph
@@ -23,6 +21,9 @@ def scipy_tree(graph: Graph, method: str, points: Floats | None = None) -> Hiera
     Similarities become distances from 1, or from the highest if that is more. Given the points
     of an L2 graph, the distances are SciPy's own too, so that its ties are the same.
     """
+    from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import pdist
+
     if graph.size == 1:
         return Hierarchy(np.empty((0, 4)), np.empty(0))
     job = f"{method} linkage of {graph.size:,} rows"

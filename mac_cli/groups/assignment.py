@@ -4,7 +4,7 @@ import numpy as np
 
 from mac_cli.groups.cycles import cancel_cycles
 from mac_cli.groups.limits import Limits
-from mac_cli.groups.moves import cheapest_moves
+from mac_cli.groups.moves import by_lookup, cheapest_moves
 from mac_cli.support.arrays import Floats, Ints
 
 
@@ -25,7 +25,7 @@ def best_assignment(costs: Floats, sizes: Ints) -> Ints:
     labels = limits.evened(nearest, np.zeros(len(costs)), np.arange(len(used)))
     pairs, moves = np.argwhere(np.tri(len(used), k=-1)), 2 * len(costs) // len(used)
     while len(pairs) > 0 and (highest := costs[everyone, labels].max()) > 0:
-        arcs = cheapest_moves(lambda rows, groups: costs[rows, groups], labels, pairs, moves)
+        arcs = cheapest_moves(by_lookup(lambda *cell: costs[cell]), labels, pairs, moves)
         labels, earlier = cancel_cycles(arcs, labels, limits, 1e-13 * highest), labels
         if np.array_equal(labels, earlier):
             break

@@ -15,7 +15,7 @@ from mac_cli.graphs.protocol import Graph
 from mac_cli.groups.components import whole_components
 from mac_cli.groups.graph import improve_on_graph
 from mac_cli.groups.halving import halved
-from mac_cli.groups.layouts import searched
+from mac_cli.groups.layouts import SEARCH_SUFFICES, searched
 from mac_cli.groups.limits import Limits
 from mac_cli.groups.linking import MOST_PIECES, linked
 from mac_cli.groups.packing import repacked
@@ -34,7 +34,6 @@ _STARTS = 2, 8  # of each cut: at least, and at most
 _ARCS_AT_ALL_STARTS = 1_000_000
 _MOST_TRIES, _ITEMS_IN_ALL_TRIES = 6, 2000
 _PIECES_PER_GROUP = 16
-_SEARCH_SUFFICES = 32  # groups; with more, a start that is even everywhere may be better
 
 
 def bounded_groups(
@@ -99,7 +98,7 @@ class _Search:
         found = []
         if (start := searched(lloyd, self.rng, first)) is not None:
             found.append(lloyd.from_start(start, enough, self.rng, second))
-        if not found or limits.k > _SEARCH_SUFFICES or found[0].squares == np.inf:
+        if not found or limits.k > SEARCH_SUFFICES or found[0].squares == np.inf:
             if limits.counts_items:
                 level, labels = self._by_matchings(second)
                 found.append(lloyd.improved(labels, lloyd.centres(level), enough, rest))

@@ -8,16 +8,24 @@ import functools
 from dataclasses import replace
 
 import numpy as np
+from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
+from mac_cli.clustering.matching_affinity import mac_tree
+from mac_cli.clustering.schedules import for_k
+from mac_cli.graphs.centroids import Centroids
+from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.packing import without_empty
 from mac_cli.groups.points import Layout, Lloyd
+from mac_cli.matching.blocks.passes import block_matching
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.parallel import spans, thread_map
 from mac_cli.support.progress import Progress
-from mac_cli.vectors.dense import DenseVectors
+from mac_cli.tree.cuts import cut
+from mac_cli.vectors.dense import DenseVectors, central_point
 
+SEARCH_SUFFICES = 32  # groups; with more, a start that is even everywhere may be better
 _SAMPLE = 2500  # items, or for many groups
 _SAMPLED_PER_GROUP = 20
 _WORK = 1.6e8  # in multiplications for one round of every try
@@ -28,17 +36,19 @@ _SWAPS_UP_TO = 40  # items in a group; in larger ones they take most of the time
 _ROUGHLY, _CLOSELY = 1e-3, 2e-5  # a try ends with a round that gains a smaller share
 _PROMISING, _DISTINCT = 1.01, 1.0002  # ratios of two sums of squares
 _KEPT = 8
+_STRATA = 256
 _REPEATS = 16  # of the best layout, which end the search
 
 
 def searched(lloyd: Lloyd, rng: np.random.Generator, progress: Progress) -> Ints | None:
     """Groups of all the items, which may miss the limits. None if the search would take long."""
     (size, width), k = lloyd.points.values.shape, lloyd.limits.k
-    items = np.sort(rng.permutation(size)[: max(_SAMPLE, _SAMPLED_PER_GROUP * k)])
-    work = _WORK if len(items) == size else _WORK / 2  # a sample cannot tell close layouts apart
-    tries = min(int(work / (len(items) * k * (width + 30))), _TRIES_PER_GROUP * k, _MOST_TRIES)
-    if tries < _FEWEST_TRIES:
+    count = min(max(_SAMPLE, _SAMPLED_PER_GROUP * k), size)
+    work = _WORK if count == size else _WORK / 2  # a sample cannot tell close layouts apart
+    tries = min(int(work / (count * k * (width + 30))), _TRIES_PER_GROUP * k, _MOST_TRIES)
+    if tries < _FEWEST_TRIES and k > SEARCH_SUFFICES:
         return None
+    items, tries = _even_sample(lloyd.points, count, rng), max(tries, _FEWEST_TRIES)
     sample = Lloyd(lloyd.points.take(items), lloyd.limits.of_sample(items))
     rough = replace(sample, swaps_up_to=_SWAPS_UP_TO)
     kept: list[Layout] = []
@@ -55,6 +65,8 @@ def searched(lloyd: Lloyd, rng: np.random.Generator, progress: Progress) -> Ints
             return rough.improved(found.labels, sample.centres(found.labels), _CLOSELY)
         return found
 
+    if count < size:  # on clumps it is often better than many tries
+        kept.append(rough.from_start(_by_matchings(sample), _CLOSELY, rng))
     for done in range(0, tries, _AT_ONCE):
         progress(done / tries)
         one_try = functools.partial(attempt, is_fresh=done < min(tries / 4, 3 * _KEPT))
@@ -66,6 +78,17 @@ def searched(lloyd: Lloyd, rng: np.random.Generator, progress: Progress) -> Ints
     return best if len(items) == size else _nearest(lloyd, sample.centres(best))
 
 
+def _even_sample(points: DenseVectors, count: int, rng: np.random.Generator) -> Ints:
+    """Each region gets its share. By chance alone, equal clumps would seem to differ in size."""
+    order = rng.permutation(len(points))
+    if count < len(points):
+        anchors = points.values[order[:_STRATA]]
+        region = nearest_centres(points.values, anchors)
+        place = np.argsort(leaves_list(linkage(anchors, "average")))
+        order = order[np.argsort(place[region[order]], kind="stable")]
+    return np.sort(order[np.arange(count) * len(points) // count])
+
+
 def _best_distinct(layouts: list[Layout]) -> list[Layout]:
     """Those that cost almost the same are taken to be one."""
     kept: list[Layout] = []
@@ -73,6 +96,15 @@ def _best_distinct(layouts: list[Layout]) -> list[Layout]:
         if not kept or layout.squares > _DISTINCT * kept[-1].squares:
             kept.append(layout)
     return kept[:_KEPT]
+
+
+def _by_matchings(lloyd: Lloyd) -> Ints:
+    lowest, highest = lloyd.points.extremes()
+    graph = SquaresGraph(
+        Centroids.of(lloyd.points), float(np.square(highest - lowest).sum()) * 1.001
+    )
+    tree = mac_tree(graph, for_k(lloyd.limits.k), block_matching)
+    return lloyd.limits.ranked(cut(tree, lloyd.limits.k))
 
 
 def _fresh(lloyd: Lloyd, rng: np.random.Generator) -> Ints:
@@ -105,12 +137,18 @@ def _drawn(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
 
 
 def _nearest(lloyd: Lloyd, centres: Floats) -> Ints:
-    k, values = len(centres), lloyd.points.values
+    return without_empty(nearest_centres(lloyd.points.values, centres), lloyd.limits)
+
+
+def nearest_centres(points: Floats, centres: Floats) -> Ints:
+    """By a matrix product, whose rounding is good enough for a start."""
+    origin = central_point(centres)
+    offsets = centres - origin
+    halves = np.einsum("ij,ij->i", offsets, offsets) / 2
 
     def nearest(part: slice) -> Ints:
-        both = DenseVectors(np.vstack([centres, values[part]]))
-        labels: Ints = both.distances(np.arange(k), np.arange(k, len(both)), 1.0).argmin(axis=0)
+        labels: Ints = (halves - (points[part] - origin) @ offsets.T).argmin(axis=1)
         return labels
 
-    labels = np.concatenate(list(thread_map(nearest, spans(0, len(values), 4096))))
-    return without_empty(labels, lloyd.limits)
+    step = max(2**17 // len(centres), 64)
+    return np.concatenate(list(thread_map(nearest, spans(0, len(points), step))))

@@ -5,16 +5,18 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from mac_cli.cutting.heap import Heap, pop, sink
-from mac_cli.support.arrays import Floats, Ints, concatenated_ranges
-from mac_cli.support.compiled import kernel
+from mac_cli.cutting.heap import Heap, lift, pop, sink
+from mac_cli.support.arrays import Floats, Ints, concatenated_ranges, ends
+from mac_cli.support.compiled import kernel, simd_kernel
 from mac_cli.support.parallel import thread_each
 from mac_cli.vectors.sets import Runs
 
 # What each of these items would cost in the group at the same place.
 CostIn: TypeAlias = Callable[[Ints, Ints], Floats]
+# Given the groups, and some tails and heads: arc by arc, what each item's move would add.
+MoveCosts: TypeAlias = Callable[[Runs, Ints, Ints], Floats]
 
-_AT_ONCE = 2**17  # moves that one task prices
+_AT_ONCE = 2**18  # moves that one task prices
 
 
 class Arcs(NamedTuple):
@@ -27,39 +29,106 @@ class Arcs(NamedTuple):
 
 
 def cheapest_moves(
-    cost_in: CostIn, labels: Ints, pairs: Ints, moves: int, charged: CostIn | None = None
+    costs: MoveCosts, labels: Ints, pairs: Ints, moves: int, charged: MoveCosts | None = None
 ) -> Arcs:
     """Up to `moves` for each arc. What is `charged` counts for their order, and not as a cost."""
-    groups, everyone = Runs.of_groups(labels), np.arange(len(labels))
-    tail, head = np.concatenate([pairs, pairs[:, ::-1]]).T.copy()
-    sizes, at_home = groups.sizes[tail], cost_in(everyone, labels)
+    groups = Runs.of_groups(labels)
+    tail, head = ends(np.concatenate([pairs, pairs[:, ::-1]]))
     shape = len(tail), min(moves, int(groups.sizes.max())) + 1
     arcs = Arcs(tail, head, np.zeros(shape, np.int64), np.full(shape, np.inf))
 
-    def list_moves(part: slice) -> None:
-        start = groups.start[tail[part]]
-        item = groups.vertex[concatenated_ranges(start, start + sizes[part])]
-        there = np.repeat(head[part], sizes[part])
-        cost = cost_in(item, there) - at_home[item]
-        key = charged(item, labels[item]) - charged(item, there) - cost if charged else -cost
-        heap = Heap(np.arange(len(item)), np.empty_like(item), key)
-        _select(heap, sizes[part], item, cost, arcs.item[part], arcs.cost[part])
+    def list_moves(some: Ints) -> None:
+        cost = costs(groups, tail[some], head[some])
+        key = cost + charged(groups, tail[some], head[some]) if charged else cost
+        heap = Heap(np.empty(shape[1], np.int64), np.empty(len(key), np.int64), key)
+        _select(heap, groups, cost, some, arcs)
 
-    cuts = [0, *np.flatnonzero(np.diff(np.cumsum(sizes) // _AT_ONCE)) + 1, len(tail)]
-    thread_each(list_moves, list(map(slice, cuts[:-1], cuts[1:])))
+    by_tail = np.argsort(tail, kind="stable")
+    task = np.cumsum(groups.sizes[tail[by_tail]]) // _AT_ONCE
+    thread_each(list_moves, np.split(by_tail, np.flatnonzero(np.diff(task)) + 1))
     return arcs
 
 
+def by_lookup(cost_in: CostIn) -> MoveCosts:
+    def costs(groups: Runs, tail: Ints, head: Ints) -> Floats:
+        item = groups.vertex[concatenated_ranges(groups.start[tail], groups.start[tail + 1])]
+        sizes = groups.start[tail + 1] - groups.start[tail]
+        return cost_in(item, np.repeat(head, sizes)) - cost_in(item, np.repeat(tail, sizes))
+
+    return costs
+
+
+def by_squares(points: Floats, rows: Floats, centres: Floats) -> MoveCosts:
+    """An item costs its rows times its squared distance from the centre."""
+
+    def costs(groups: Runs, tail: Ints, head: Ints) -> Floats:
+        added = np.empty((groups.start[tail + 1] - groups.start[tail]).sum())
+        _added_squares(points, rows, centres, groups, tail, head, added)
+        return added
+
+    return costs
+
+
+@simd_kernel
+def _added_squares(
+    points: Floats,
+    rows: Floats,
+    centres: Floats,
+    groups: Runs,
+    tail: Ints,
+    head: Ints,
+    added: Floats,
+) -> None:
+    """Four items at a time meet all the heads of their tail, while they are in the cache."""
+    first, done = 0, 0
+    while first < len(tail):
+        group, stop = tail[first], first + 1
+        while stop < len(tail) and tail[stop] == group:
+            stop += 1
+        members = groups.vertex[groups.start[group] : groups.start[group + 1]]
+        for start in range(0, len(members), 4):
+            items = members[start : start + 4]
+            at_home = _four_squares(points, items, centres[group])
+            for arc in range(first, stop):
+                away = _four_squares(points, items, centres[head[arc]])
+                place = done + (arc - first) * len(members) + start
+                for i in range(len(items)):
+                    added[place + i] = rows[items[i]] * (away[i] - at_home[i])
+        first, done = stop, done + (stop - first) * len(members)
+
+
+@simd_kernel
+def _four_squares(points: Floats, items: Ints, centre: Floats) -> tuple[float, ...]:
+    """Of up to four items. Four sums at once take little longer than one."""
+    last = len(items) - 1
+    a, b = points[items[0]], points[items[min(1, last)]]
+    c, d = points[items[min(2, last)]], points[items[last]]
+    of_a = of_b = of_c = of_d = 0.0
+    for axis in range(len(centre)):
+        of_a += (a[axis] - centre[axis]) ** 2
+        of_b += (b[axis] - centre[axis]) ** 2
+        of_c += (c[axis] - centre[axis]) ** 2
+        of_d += (d[axis] - centre[axis]) ** 2
+    return of_a, of_b, of_c, of_d
+
+
 @kernel
-def _select(heap: Heap, sizes: Ints, item: Ints, cost: Floats, items: Ints, costs: Floats) -> None:
-    """O(size + moves × log size) for each arc."""
+def _select(heap: Heap, groups: Runs, cost: Floats, some: Ints, arcs: Arcs) -> None:
+    """The heap holds an arc's cheapest moves so far, with the dearest of them on top."""
     first = 0
-    for arc in range(len(sizes)):
-        size = sizes[arc]
-        own = Heap(heap.vertex[first : first + size], heap.place, heap.key)
-        for place in range(size // 2 - 1, -1, -1):
-            sink(own, size, place, own.vertex[place])
-        for rank in range(min(size, items.shape[1] - 1)):
-            best = pop(own, size - rank)
-            items[arc, rank], costs[arc, rank] = item[best], cost[best]
+    for arc in some:
+        start = groups.start[arcs.tail[arc]]
+        size = groups.start[arcs.tail[arc] + 1] - start
+        kept = min(size, arcs.item.shape[1] - 1)
+        for place in range(kept):
+            lift(heap, place, first + place)
+        dearest = heap.key[heap.vertex[0]] if kept else -np.inf
+        for move in range(first + kept, first + size):
+            if heap.key[move] < dearest:
+                sink(heap, kept, 0, move)
+                dearest = heap.key[heap.vertex[0]]
+        for rank in range(kept - 1, -1, -1):
+            move = pop(heap, rank + 1)
+            arcs.item[arc, rank] = groups.vertex[start + move - first]
+            arcs.cost[arc, rank] = cost[move]
         first += size

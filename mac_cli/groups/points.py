@@ -10,7 +10,7 @@ from mac_cli.graphs.nearest import neighbor_pairs
 from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.cycles import cancel_cycles
 from mac_cli.groups.limits import Limits
-from mac_cli.groups.moves import CostIn, cheapest_moves
+from mac_cli.groups.moves import MoveCosts, by_squares, cheapest_moves
 from mac_cli.groups.packing import repacked
 from mac_cli.groups.swaps import swap_items
 from mac_cli.groups.trades import Penalty, trade
@@ -24,6 +24,8 @@ _NEIGHBORS = 16  # of each group
 _MOST_ROUNDS = 100
 _NEIGHBOR_BLOCK = 8192  # groups; more are searched in blocks, new ones in each round
 _FEW_GROUPS = 64
+# With more cells than this, swaps in every round take most of the time, and pay in small groups only.
+_LARGE, _SMALL_GROUP, _LAST_TURNS = 2_000_000, 32, 2
 _STIFFENING, _STIFFER_ROUNDS = 1.4, 36
 _PATIENCE = 8  # rounds of tolls that lower no miss
 
@@ -42,15 +44,13 @@ class Lloyd:
     def centres(self, labels: Ints) -> Floats:
         return self.points.averaged(Contraction.weighing(labels, self.limits.rows)).values
 
-    def cost_in(self, centres: Floats) -> CostIn:
-        def cost(items: Ints, groups: Ints) -> Floats:
-            squares = self.points.squared_distances(items, DenseVectors(centres), groups)
-            return squares * self.limits.rows[items]
-
-        return cost
+    def move_costs(self, centres: Floats) -> MoveCosts:
+        return by_squares(self.points.values, self.limits.rows, centres)
 
     def costs(self, labels: Ints, centres: Floats) -> Floats:
-        return self.cost_in(centres)(np.arange(len(labels)), labels)
+        everyone = np.arange(len(labels))
+        squares = self.points.squared_distances(everyone, DenseVectors(centres), labels)
+        return squares * self.limits.rows
 
     def from_start(
         self, labels: Ints, enough: float, rng: np.random.Generator, progress: Progress = silent
@@ -74,24 +74,27 @@ class Lloyd:
         """
         limits, squares = self.limits, float(self.costs(labels, centres).sum())
         size, may_swap = len(labels) // limits.k, len(labels) <= self.swaps_up_to * limits.k
+        swaps_last = self.points.values.size > _LARGE and size > _SMALL_GROUP
+        moves = min(2 * size, 600 + size // 16) if limits.k <= _FEW_GROUPS else max(size // 8, 8)
         for done in range(_MOST_ROUNDS):
             progress(1 - 0.9**done)
-            pairs, tolerance = _neighboring(centres, done), 1e-10 * squares / len(labels)
-            # Few items move once the centres have settled, so each arc then lists its cheapest.
-            moves = 2 * size if done == 0 and limits.k <= _FEW_GROUPS else max(size // 8, 8)
-            arcs = cheapest_moves(self.cost_in(centres), labels, pairs, moves)
+            pairs, tolerance = _neighboring(centres, done), 1e-10 * squares / len(labels) or np.inf
+            arcs, before = cheapest_moves(self.move_costs(centres), labels, pairs, moves), labels
             if limits.counts_items:
-                labels = cancel_cycles(arcs, labels, limits, tolerance or np.inf)
+                labels = cancel_cycles(arcs, labels, limits, tolerance)
             else:
-                labels = trade(
-                    arcs, labels, limits, Penalty.of(np.inf, limits.k), tolerance or np.inf
-                )
+                labels = trade(arcs, labels, limits, Penalty.of(np.inf, limits.k), tolerance)
+            # Few items move once the centres have settled, so each arc then lists its cheapest.
+            moves = min(max(size // 8, 8), 64 + _busiest_arc(before, labels, limits.k))
             centres = self.centres(labels)
-            if may_swap:
-                swap_items(self.points.values, labels, centres, limits, pairs, tolerance or np.inf)
+            if may_swap and not swaps_last:
+                swap_items(self.points.values, labels, centres, limits, pairs, tolerance)
             earlier, squares = squares, float(self.costs(labels, centres).sum())
             if squares >= (1 - enough) * earlier and done > 0:
                 break
+        if may_swap and swaps_last:
+            swap_items(self.points.values, labels, centres, limits, pairs, tolerance, _LAST_TURNS)
+            squares = float(self.costs(labels, centres).sum())
         return Layout(labels, squares)
 
     def _squeezed(self, labels: Ints) -> Ints:
@@ -131,8 +134,12 @@ class Lloyd:
         self, labels: Ints, centres: Floats, pairs: Ints, penalty: Penalty, tolerance: float
     ) -> Ints:
         moves, charged = len(labels) // self.limits.k // 4 + 16, penalty.charged(self.limits)
-        arcs = cheapest_moves(self.cost_in(centres), labels, pairs, moves, charged)
+        arcs = cheapest_moves(self.move_costs(centres), labels, pairs, moves, charged)
         return trade(arcs, labels, self.limits, penalty, tolerance)
+
+
+def _busiest_arc(before: Ints, after: Ints, k: int) -> int:
+    return int(np.unique_counts((before * k + after)[before != after]).counts.max(initial=0))
 
 
 def _neighboring(centres: Floats, seed: int) -> Ints:

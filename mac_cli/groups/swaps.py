@@ -15,7 +15,7 @@ from mac_cli.support.compiled import kernel
 from mac_cli.vectors.dense import squared_distance
 
 _TRIED = 10  # of each group's items: those that cost least to move
-_MOST_ROUNDS = 100  # rounding in the centres can make a swap and its reverse both seem to pay
+_MOST_TURNS = 100  # rounding in the centres can make a swap and its reverse both seem to pay
 
 
 class _Groups(NamedTuple):
@@ -37,23 +37,35 @@ class _Offers(NamedTuple):
 
 
 def swap_items(
-    points: Floats, labels: Ints, centres: Floats, limits: Limits, pairs: Ints, tolerance: float
+    points: Floats,
+    labels: Ints,
+    centres: Floats,
+    limits: Limits,
+    pairs: Ints,
+    tolerance: float,
+    turns: int = _MOST_TURNS,
 ) -> None:
     """Until nothing within the limits pays between these pairs. Changes `labels` and `centres`."""
     chains = np.full(limits.k, -1), np.empty_like(labels)
     sums = sums_by(labels, limits.rows), limits.totals(labels)
     groups, shape = _Groups(points, centres, labels, *chains, *sums), (2, _TRIED + 1)
     offers = _Offers(np.empty(shape, np.int64), np.zeros(shape), np.zeros(shape))
-    _swap_all(groups, limits, pairs, tolerance, offers, np.ones((2, limits.k), np.bool_))
+    _swap_all(groups, limits, pairs, tolerance, turns, offers, np.ones((2, limits.k), np.bool_))
 
 
 @kernel
 def _swap_all(
-    groups: _Groups, limits: Limits, pairs: Ints, tolerance: float, offers: _Offers, changed: Bools
+    groups: _Groups,
+    limits: Limits,
+    pairs: Ints,
+    tolerance: float,
+    turns: int,
+    offers: _Offers,
+    changed: Bools,
 ) -> None:
     for item in range(len(groups.labels)):
         _link(groups, item, groups.labels[item])
-    for turn in range(_MOST_ROUNDS):
+    for turn in range(turns):
         before, now, swaps = changed[turn % 2], changed[1 - turn % 2], 0
         for group in range(len(now)):
             now[group] = False

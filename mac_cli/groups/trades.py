@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from mac_cli.groups.limits import Limits, beyond
-from mac_cli.groups.moves import Arcs, CostIn
+from mac_cli.groups.moves import Arcs, MoveCosts, by_lookup
 from mac_cli.support.arrays import Floats, Ints
 from mac_cli.support.compiled import kernel
 
@@ -44,9 +44,10 @@ class Penalty(NamedTuple):
         far = dijkstra(near, directed=False, indices=ends, min_only=True)
         return cls(0.0, np.zeros(limits.k), np.median(lengths) + np.minimum(far, lengths.sum()))
 
-    def charged(self, limits: Limits) -> CostIn:
+    def charged(self, limits: Limits) -> MoveCosts:
         """At each group's price for a unit of load."""
-        return lambda items, groups: self.stiffness * self.shift[groups] * limits.load[items]
+        price = self.stiffness * self.shift
+        return by_lookup(lambda items, groups: price[groups] * limits.load[items])
 
     def after(self, labels: Ints, limits: Limits, growth: float) -> "Penalty":
         felt = limits.totals(labels) + self.shift

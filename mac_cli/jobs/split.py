@@ -1,7 +1,7 @@
 """Groups within limits for any data, and their score."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, silent
 from mac_cli.vectors.sets import Contraction, Runs
 
+_EXACT_WORK = 5e10  # rows times cells
 _MOST_PAIRS = 2_500_000_000  # rows times the size of a group
 
 
@@ -42,8 +43,10 @@ class Groups:
 def split(
     data: Data, metric: Metric, wanted: Wanted, engine: Engine, progress: Progress = silent
 ) -> Groups:
-    started, engine = time.perf_counter(), engine.chosen_for(data)
-    plan = plan_for(wanted, data, engine.seed)
+    started, plan = time.perf_counter(), plan_for(wanted, data, engine.seed)
+    if engine.name == "auto" and _is_wide(data) and plan.limits.most.max() > 2:
+        engine = replace(engine, name="blocks")  # the matchings are only a start
+    engine = engine.chosen_for(data)
     graph = engine.graph(data, metric)
     points = graph.embedded()
     squares = points and SquaresGraph(Centroids.of(points.vectors), points.largest_square)
@@ -73,6 +76,11 @@ def split(
     else:
         objective, scores = "weight within groups", list(_weights_within(graph, labels))
     return Groups(data, metric, wanted, engine, graph, labels, seconds, objective, *scores)
+
+
+def _is_wide(data: Data) -> bool:
+    is_dense = isinstance(data, Points) and isinstance(data.features, np.ndarray)
+    return isinstance(data, Points) and is_dense and data.size * data.features.size > _EXACT_WORK
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:

@@ -1,18 +1,20 @@
 """A clustering with its scores, as the object that `--json` prints."""
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mac_cli.clustering.guarantees import guarantee
 from mac_cli.graphs.protocol import Graph
 from mac_cli.groups.scale import totals_of
 from mac_cli.jobs.run import Clustering
-from mac_cli.jobs.split import Groups
 from mac_cli.metrics.metric import Metric
 from mac_cli.reading.account import what_was_read
 from mac_cli.support.names import FORMAT
 from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
+
+if TYPE_CHECKING:  # a tree need not wait for its imports
+    from mac_cli.jobs.split import Groups
 
 Summary: TypeAlias = dict[str, Any]
 
@@ -38,7 +40,7 @@ def summarize(result: Clustering) -> Summary:
     return summary if result.tree is None else summary | _tree_scores(result, result.tree)
 
 
-def summarize_groups(groups: Groups) -> Summary:
+def summarize_groups(groups: "Groups") -> Summary:
     wanted = groups.wanted
     return {
         **heading(

@@ -6,7 +6,7 @@ from pyspark.sql import functions as sql
 
 from mac_cli.errors import notify
 from mac_cli.spark.job import Job, numbered
-from mac_cli.tree.flat_scores import flat_summary
+from mac_cli.tree.flat_scores import PairCounts, flat_summary
 
 
 def ordered_merges(job: Job, merges: Any, is_similarity: bool) -> Any:
@@ -31,22 +31,16 @@ def cut_roots(job: Job, merges: Any, applied: int) -> Any:
 
 
 def flat_scores(labels: Any, size: int) -> dict[str, Any]:
-    """As `tree.flat_scores`, from counts of pairs."""
     counted = labels.groupBy("cluster").count().orderBy("cluster").toArrow()
-    sizes, rand, adjusted = counted["count"].to_numpy(), None, None
     known = labels.where("label != ''").count() if "label" in labels.columns else 0
     if "label" in labels.columns and known < size:
         notify(f"{size - known:,} row(s) have no label, so the Rand indexes leave them out")
+    pairs = None
     if known:
-        labels = labels.where("label != ''")
-        in_cluster, in_class, in_both = (
-            _pairs_within(labels, *keys) for keys in (["cluster"], ["label"], ["cluster", "label"])
-        )
-        pairs = max(known * (known - 1) / 2, 1)
-        rand = 1 - (in_cluster + in_class - 2 * in_both) / pairs
-        expected, most = in_cluster * in_class / pairs, (in_cluster + in_class) / 2
-        adjusted = (in_both - expected) / (most - expected) if most > expected else 1.0
-    return flat_summary(sizes, rand, adjusted)
+        keys = ["cluster"], ["label"], ["cluster", "label"]
+        alike = (_pairs_alike(labels.where("label != ''"), *each) for each in keys)
+        pairs = PairCounts(known * (known - 1) // 2, *alike)
+    return flat_summary(counted["count"].to_numpy(), pairs)
 
 
 def level_sums(merges: Any) -> list[Any]:
@@ -61,6 +55,6 @@ def level_sums(merges: Any) -> list[Any]:
     )
 
 
-def _pairs_within(labels: Any, *keys: str) -> float:
+def _pairs_alike(labels: Any, *keys: str) -> int:
     counts = labels.groupBy(*keys).count()
-    return float(counts.selectExpr("sum(count / 2 * (count - 1))").first()[0])
+    return int(counts.selectExpr("sum(cast(count as decimal(18)) * (count - 1))").first()[0]) // 2

@@ -15,7 +15,7 @@ from mac_cli import BoundedSizeClustering, EqualSizeClustering, MatchingAffinity
 from mac_cli.errors import InputError, Notice
 from mac_cli.groups.cycles import cancel_cycles
 from mac_cli.groups.limits import Limits
-from mac_cli.groups.moves import cheapest_moves
+from mac_cli.groups.moves import by_lookup, by_squares, cheapest_moves
 from tests.groups.test_equal_size import sum_of_squares
 
 pytestmark = pytest.mark.filterwarnings("ignore::mac_cli.errors.Notice")
@@ -96,6 +96,18 @@ def test_tiny_cases_reach_what_brute_force_does():
     assert ratios == pytest.approx([1] * 60)
 
 
+def test_the_listed_moves_are_the_cheapest():
+    rng = np.random.default_rng(3)
+    points, rows, centres = rng.normal(size=(300, 5)), 1 + rng.random(300), rng.normal(size=(7, 5))
+    costs = rows[:, None] * cdist(points, centres, "sqeuclidean")
+    labels, pairs = rng.integers(7, size=300), np.column_stack(np.triu_indices(7, 2))
+    for way in (by_squares(points, rows, centres), by_lookup(lambda *cell: costs[cell])):
+        for tail, head, item, cost in zip(*cheapest_moves(way, labels, pairs, 40), strict=True):
+            added = np.where(labels == tail, costs[:, head] - costs[:, tail], np.inf)
+            assert cost == pytest.approx([*np.sort(added)[:40], np.inf])
+            assert added[item[cost < np.inf]] == pytest.approx(cost[cost < np.inf])
+
+
 def test_cycle_cancelling_reaches_the_min_cost_assignment_within_the_limits():
     rng = np.random.default_rng(2)
     for _ in range(40):
@@ -106,7 +118,9 @@ def test_cycle_cancelling_reaches_the_min_cost_assignment_within_the_limits():
         most = np.bincount(labels) + rng.integers(4, size=k)
         pairs, limits = np.column_stack(np.triu_indices(k, 1)), Limits.of_rows(least, most, size)
         while not np.array_equal(labels, earlier):
-            arcs = cheapest_moves(lambda *cell, costs=costs: costs[cell], labels, pairs, 8)
+            arcs = cheapest_moves(
+                by_lookup(lambda *cell, costs=costs: costs[cell]), labels, pairs, 8
+            )
             earlier, labels = labels, cancel_cycles(arcs, labels, limits, 1e-12)
         # Each group has places that must be filled, and places that may be.
         places = np.hstack([np.repeat(costs, least, 1) - 1000, np.repeat(costs, most - least, 1)])
