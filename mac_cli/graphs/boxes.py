@@ -13,12 +13,13 @@ import numpy as np
 
 from mac_cli.graphs.protocol import Weighted
 from mac_cli.graphs.ranges import minimum_table, run_minimum
+from mac_cli.graphs.renumbered import Renumbered
 from mac_cli.graphs.sweep import Best, Terms, keep_if_better, sweep
 from mac_cli.support.arrays import Array, Floats, Ints
 from mac_cli.support.compiled import kernel
 from mac_cli.support.parallel import spans, thread_each
 from mac_cli.support.progress import Progress, silent
-from mac_cli.vectors.protocol import AXES, LINE, SQUARE, Screen, Space
+from mac_cli.vectors.protocol import AXES, LINE, SQUARE, Space
 
 BOXED_ABOVE = 3000  # vertices; fewer are swept as quickly in tiles
 _LEAF = 12  # vertices at most
@@ -38,18 +39,11 @@ class _Boxes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BoxedGraph:
+class BoxedGraph(Renumbered):
     """The same graph, renumbered box by box. That also keeps the solver within the cache."""
 
-    graph: Weighted
-    original: Ints  # each vertex's number there
     space: Space
     boxes: _Boxes
-    size: int
-    is_similarity: bool
-    cost_limit: float
-    weight_per_cost: float
-    only_listed = False
 
     @classmethod
     def of(cls, graph: Weighted) -> "BoxedGraph | None":
@@ -60,17 +54,7 @@ class BoxedGraph:
         order, start = _by_median_cuts(points)
         space = space._replace(points=points[order], extra=space.extra[order])
         low, high = (_over_boxes(f, space.points, start) for f in (np.minimum, np.maximum))
-        alike = graph.size, graph.is_similarity, graph.cost_limit, graph.weight_per_cost
-        return cls(graph, order, space, _Boxes(low, high, start), *alike)
-
-    def weights(self, u: Ints, v: Ints) -> Floats:
-        return self.graph.weights(self.original[u], self.original[v])
-
-    def costs(self, u: Ints, v: Ints) -> Floats:
-        return self.graph.costs(self.original[u], self.original[v])
-
-    def screen(self, order: Ints) -> Screen:
-        return self.graph.screen(self.original[order])
+        return cls(graph, order, space, _Boxes(low, high, start))
 
 
 def _by_median_cuts(points: Floats) -> tuple[Ints, Ints]:

@@ -46,8 +46,8 @@ class Best(NamedTuple):
     partner: Ints
     score: Floats
 
-    def pairs(self, order: Ints) -> Ints:
-        rows, ranks = np.nonzero(self.partner >= 0)
+    def pairs(self, order: Ints, most: int | None = None) -> Ints:
+        rows, ranks = np.nonzero(self.partner[:, :most] >= 0)
         return np.column_stack([order[rows], order[self.partner[rows, ranks]]])
 
 
@@ -64,9 +64,14 @@ def mixed_order(size: int) -> Ints:
 
 @functools.singledispatch  # a graph that lives elsewhere registers its own
 def sweep(
-    graph: Weighted, terms: Terms, keep: int, below: float = np.inf, progress: Progress = silent
+    graph: Weighted,
+    terms: Terms,
+    keep: int,
+    below: float | Floats = np.inf,
+    progress: Progress = silent,
 ) -> Best:
-    """Keep `keep` scores under `below` for each position. Of equal scores the first is kept.
+    """Keep `keep` scores under `below`, which may be a column, for each position. Of equal
+    scores the first is kept.
 
     If the graph has `only_listed` pairs, no others are looked at. The result is the same on any
     number of threads.
@@ -86,7 +91,7 @@ def sweep(
     return Best(scoring.best.partner, scoring.best.score / screen.scale)
 
 
-def _start(terms: Terms, keep: int, below: float, scale: float) -> _Scoring:
+def _start(terms: Terms, keep: int, below: float | Floats, scale: float) -> _Scoring:
     shape = len(terms.order), keep
     best = Best(np.full(shape, -1), np.full(shape, below * scale))
     return _Scoring(terms.discount * scale, minimum_table(terms.surcharge * scale), best)

@@ -24,7 +24,7 @@ _NEIGHBORS = 16  # of each group
 _MOST_ROUNDS = 100
 _NEIGHBOR_BLOCK = 8192  # groups; more are searched in blocks, new ones in each round
 _FEW_GROUPS = 64
-# With more cells than this, swaps in every round take most of the time, and pay in small groups only.
+# With more cells than this, swaps in every round are slow, and pay in small groups only.
 _LARGE, _SMALL_GROUP, _LAST_TURNS = 2_000_000, 32, 2
 _STIFFENING, _STIFFER_ROUNDS = 1.4, 36
 _PATIENCE = 8  # rounds of tolls that lower no miss

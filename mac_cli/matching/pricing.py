@@ -10,6 +10,7 @@ import numpy as np
 
 from mac_cli.graphs.boxes import BoxedGraph
 from mac_cli.graphs.protocol import Weighted
+from mac_cli.graphs.shortlist import ShortlistedGraph
 from mac_cli.graphs.sweep import Terms, mixed_order, sweep
 from mac_cli.matching.blossom import BlossomSolver
 from mac_cli.matching.certificate import ALLOWANCE, Audit, audit
@@ -30,17 +31,23 @@ def exact_matching(
     With an `epsilon` it stops once the duals prove that it misses the best by at most that share.
     """
     if boxed := BoxedGraph.of(graph):
-        found = _priced(boxed, edges, _FIRST_IN_BOXES, progress, epsilon)
+        found = _priced(boxed, edges, _near_pairs(boxed, _FIRST_IN_BOXES), progress, epsilon)
         ranked = Matching.ranked(graph, boxed.original[found.pairs], found.certified)
         return ranked._replace(loss=found.loss)
-    return _priced(graph, edges, FIRST_EDGES, progress, epsilon)
+    if shortlisted := ShortlistedGraph.of(graph):
+        return _priced(shortlisted, edges, shortlisted.candidates, progress, epsilon)
+    return _priced(graph, edges, _near_pairs(graph, FIRST_EDGES), progress, epsilon)
+
+
+def _near_pairs(graph: Weighted, count: int) -> Ints:
+    order = mixed_order(graph.size)
+    return sweep(graph, Terms.none(order), count).pairs(order)
 
 
 def _priced(
-    graph: Weighted, edges: int, first: int, progress: Progress, epsilon: float
+    graph: Weighted, edges: int, candidates: Ints, progress: Progress, epsilon: float
 ) -> Matching:
     order = mixed_order(graph.size)
-    candidates = sweep(graph, Terms.none(order), first).pairs(order)
     ceiling = graph.cost_limit
     while True:
         rounding = Rounding.up_to(ceiling)

@@ -1,5 +1,6 @@
 """Rows of features in a NumPy array."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 from typing import Self
@@ -14,6 +15,7 @@ from mac_cli.vectors.sets import Contraction, Runs
 
 # Coordinates are screened at up to 2^this, whose square leaves single precision room both ways.
 SCREEN_EXPONENT = 48
+_BY_PRODUCTS = 128  # dimensions
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class DenseVectors:
 
     def extremes(self) -> tuple[Floats, Floats]:
         return self.values.min(axis=0), self.values.max(axis=0)
+
+    @functools.cached_property
+    def _extremes(self) -> tuple[Floats, Floats]:
+        return self.extremes()
 
     def dots(self, u: Ints, v: Ints) -> Floats:
         dots = np.empty(len(u))
@@ -50,6 +56,8 @@ class DenseVectors:
         return squares
 
     def distances(self, rows: Ints, columns: Ints, unit: float) -> Floats:
+        if self.values.shape[1] >= _BY_PRODUCTS and min(len(rows), len(columns)) >= 16:
+            return _distances_by_products(self.values[rows], self.values[columns], unit)
         tile = np.empty((len(rows), len(columns)))
         _distance_tile(self.values[rows], np.ascontiguousarray(self.values[columns].T), unit, tile)
         return tile
@@ -74,19 +82,14 @@ class DenseVectors:
         The product's rounding error grows with the points' lengths. So they are centred first, on
         a median that outliers do not move, and each is taken to be shorter by the worst error.
         """
-        centred = self.values[order]
-        centred -= central_point(centred)
-        largest = max(exponent(centred), exponent(np.sqrt(spread)))
-        shift = min(SCREEN_EXPONENT - largest, 500)
-        centred *= math.ldexp(1, shift)
-        scale = math.ldexp(1, 2 * shift)
-        lengths = np.einsum("ij,ij->i", centred, centred) + scale * spread[order]
-        lengths = lengths * (1 - (2 * centred.shape[1] + 12) * 2.0**-24) - 2.0**-100
-
-        left = np.ones((len(order), centred.shape[1] + 2), np.float32)
-        right = np.ones_like(left)
-        left[:, 2:], left[:, 0] = centred, lengths
-        right[:, 2:], right[:, 1] = -2 * left[:, 2:], lengths
+        origin = central_point(self.values[order[:: 1 + len(order) // 32]])
+        largest = max(exponent(np.array(self._extremes) - origin), exponent(np.sqrt(spread)))
+        shift, width = min(SCREEN_EXPONENT - largest, 500), len(origin)
+        left, right = np.empty((2, len(order), width + 2), np.float32)
+        lengths, scale = np.empty(len(order)), math.ldexp(1, 2 * shift)
+        _centre(self.values, order, origin, math.ldexp(1, shift), left, right, lengths)
+        lengths = (lengths + scale * spread[order]) * (1 - (2 * width + 12) * 2.0**-24) - 2.0**-100
+        left[:, 0], left[:, 1], right[:, 0], right[:, 1] = lengths, 1, 1, lengths
 
         def bounds(rows: slice, columns: slice) -> Array:
             return left[rows] @ right[columns].T
@@ -102,6 +105,29 @@ class DenseVectors:
 
     def sketch(self) -> Array:
         return self.values
+
+
+def _distances_by_products(left: Floats, right: Floats, unit: float) -> Floats:
+    origin = central_point(left)
+    offsets = left - origin, right - origin
+    first, second = (np.einsum("ij,ij->i", each, each) for each in offsets)
+    tile: Floats = offsets[0] @ offsets[1].T
+    _finish_distances(left, right, first, second, unit, tile)
+    return tile
+
+
+@simd_kernel
+def _finish_distances(
+    left: Floats, right: Floats, first: Floats, second: Floats, unit: float, tile: Floats
+) -> None:
+    """Where the subtraction would lose more than three bits, the differences are summed."""
+    for row in range(len(first)):
+        for column in range(len(second)):
+            lengths = first[row] + second[column]
+            square = lengths - 2 * tile[row, column]
+            if 8 * square < lengths:
+                square = squared_distance(left, row, right, column)
+            tile[row, column] = math.sqrt(square) * unit
 
 
 def central_point(points: Array) -> Array:
@@ -124,6 +150,26 @@ def squared_distance(left: Floats, u: int, right: Floats, v: int) -> float:
 def _squared_distances(left: Floats, u: Ints, right: Floats, v: Ints, out: Floats) -> None:
     for pair in range(len(u)):
         out[pair] = squared_distance(left, u[pair], right, v[pair])
+
+
+@simd_kernel
+def _centre(
+    points: Floats,
+    order: Ints,
+    origin: Floats,
+    factor: float,
+    left: Array,
+    right: Array,
+    lengths: Floats,
+) -> None:
+    for place in range(len(order)):
+        point, total = points[order[place]], 0.0
+        once, doubled = left[place, 2:], right[place, 2:]
+        for axis in range(len(origin)):
+            offset = (point[axis] - origin[axis]) * factor
+            once[axis], doubled[axis] = offset, -2 * offset
+            total += offset * offset
+        lengths[place] = total
 
 
 @simd_kernel

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from mac_cli.graphs import mean_distance
+from mac_cli.graphs.l2 import l2_graph
 from mac_cli.graphs.nearest import nearest
 from mac_cli.vectors.sets import Contraction, Runs
 from tests import naive
@@ -45,3 +47,11 @@ def test_sums_within_runs(kind):
     together = (runs.run[:, None] == runs.run) & ~np.eye(800, dtype=bool)
     expected = (matrix[runs.vertex][:, runs.vertex] * together) @ factors
     np.testing.assert_allclose(graph.sums_within(runs, factors), expected, atol=1e-9)
+
+
+def test_distances_in_many_dimensions_keep_their_digits():
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(3, 200))[np.arange(90) % 3]
+    points += 10.0 ** rng.integers(-12, 1, (90, 1)) * rng.normal(size=points.shape)
+    found = l2_graph(points).block(np.arange(90), np.arange(90))
+    assert found == pytest.approx(cdist(points, points), rel=1e-13, abs=0)

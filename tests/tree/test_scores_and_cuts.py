@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.cluster import hierarchy
+from sklearn.metrics import adjusted_rand_score, rand_score
 
 from mac_cli.clustering.baselines import random_tree
 from mac_cli.graphs.cosine import CosineGraph
@@ -9,6 +10,7 @@ from mac_cli.jobs.run import cluster
 from mac_cli.reading.model import Points
 from mac_cli.support import names
 from mac_cli.tree.cuts import cut
+from mac_cli.tree.flat_scores import flat_scores
 from mac_cli.tree.hierarchy import TreeBuilder
 from mac_cli.tree.objectives import score_tree
 from tests import naive
@@ -61,3 +63,12 @@ def test_a_long_chain_is_cut_and_scored():
     # On a clique of unit weights every binary tree costs (n³ − n) / 3.
     cost = score_tree(CosineGraph.of(np.ones((size, 1))), chain).cost.score
     assert cost == pytest.approx((size**3 - size) / 3)
+
+
+def test_the_rand_indexes_are_scikit_learns():
+    rng = np.random.default_rng(0)
+    for size in rng.integers(1, 12, 200):
+        labels, classes = (rng.integers(rng.integers(1, 9), size=size) for _ in range(2))
+        scores = flat_scores(labels, classes)
+        assert scores["rand"] == rand_score(classes, labels)
+        assert scores["adjusted_rand"] == adjusted_rand_score(classes, labels)
