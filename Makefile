@@ -36,6 +36,7 @@ speed: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.pairs
+	$(BIN)/python -m benchmarks.floor
 
 quality: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.quality

@@ -47,6 +47,10 @@ def compared(ours: Measured, peer: Measured) -> tuple[float, ...]:
     return *times, ours.megabytes, peer.megabytes, ours.megabytes / peer.megabytes
 
 
+def against(ratio: float, target: float) -> tuple[float, str]:
+    return ratio, f"{target:g}: {'met' if ratio <= target else 'not met'}"
+
+
 def _measure_here(
     job: Callable[[Any], Any], data: Callable[[], Any], repeats: int, warm_up: int
 ) -> Measured:

@@ -1,5 +1,6 @@
 """The data that the benchmarks run on."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,16 @@ def clumped(rows: int) -> Floats:
     clump, centres = rng.integers(1000, size=rows), rng.random((1000, 2))
     widths = 10 ** rng.uniform(-4, -2, (1000, 1))
     return centres[clump] + widths[clump] * rng.normal(size=(rows, 2))
+
+
+def tsplib(path: Path, rows: int) -> Floats:
+    lines = [line for line in path.read_text().splitlines() if line.strip()[:1].isdigit()]
+    return np.loadtxt(lines[:rows])[:, 1:]
+
+
+def on_a_line(is_even: bool) -> Floats:
+    values = np.arange(16_001.0) if is_even else np.random.default_rng(0).random(16_001)
+    return values[:, None]
 
 
 def far_blobs() -> Floats:

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from benchmarks import inputs
-from benchmarks.harness import Table, measure, run_chosen
+from benchmarks.floor import our_groups
+from benchmarks.harness import Measured, Table, against, measure, run_chosen
 from benchmarks.speed import METRICS, our_tree
 from mac_cli.graphs.protocol import Graph
 from mac_cli.jobs.method import Method, mac_for
 from mac_cli.jobs.run import cluster
-from mac_cli.metrics.entries import precomputed
+from mac_cli.metrics.entries import metric_named, precomputed
 from mac_cli.reading.model import Points, ReadOptions
 from mac_cli.support.arrays import Floats
 from mac_cli.tree.hierarchy import Hierarchy
@@ -43,7 +44,7 @@ def nearness() -> None:
     for name, features in kinds.items():
         data = Points(name=name, ids=range(len(features)), features=features)
         for metric in METRICS:
-            method = partial(Method, mac_for(metric == "cosine"), metric == "cosine")
+            method = partial(Method, mac_for(metric == "cosine"), metric_named(metric))
             exact = cluster(data, method(engine="exact"), 1)
             near = [cluster(data, method(engine="blocks", seed=seed), 1).tree for seed in range(5)]
             shares = np.array([gains(exact.graph, tree) for tree in near]) / gains(
@@ -57,12 +58,12 @@ def nearness() -> None:
 
 
 def engines() -> None:
-    table = Table("engines", ["rows", "metric", "exact, s", "blocks, s", "ratio"])
-    for rows in (25_000, 50_000):
+    table = Table("engines", ["rows", "metric", "exact, s", "MB", "blocks, s", "ratio"])
+    for rows in (5_000, 50_000):
         for metric in METRICS:
             jobs = (partial(our_tree, metric=metric, engine=name) for name in ("exact", "blocks"))
-            exact, blocks = (measure(job, partial(inputs.blobs, rows), 1).seconds for job in jobs)
-            table.add(rows, metric, exact, blocks, exact / blocks)
+            exact, blocks = (measure(job, partial(inputs.blobs, rows), 1) for job in jobs)
+            table.add(rows, metric, *exact[:2], blocks.seconds, exact.seconds / blocks.seconds)
     table.publish()
 
 
@@ -95,36 +96,66 @@ def scored_graph_tree(matrix: Any, algorithm: str) -> float:
     return objective.score / objective.random_tree
 
 
-def spanning_tree(matrix: Any) -> int:
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    minimum_spanning_tree(-matrix)
-    return matrix.nnz
-
-
 def graphs() -> None:
-    header = ["graph", "edges", "algorithm", "revenue over random", "s", "MB", "ratio"]
-    table = Table("graphs", header)
+    header = ["graph", "edges", "algorithm", "revenue over random", "s", "MB"]
+    table = Table("graphs", [*header, "over Affinity's time", "target"])
     for name, make in {
         "neighbours": inputs.neighbor_graph,
         "power law": inputs.social_graph,
     }.items():
         data = partial(make, 200_000)
-        peer = measure(spanning_tree, data, warm_up=0)
-        for algorithm in ("max-mac", "affinity"):
-            ours = measure(partial(scored_graph_tree, algorithm=algorithm), data, 1, warm_up=0)
-            figures = ours.result, ours.seconds, ours.megabytes, ours.seconds / peer.seconds
-            table.add(name, peer.result, f"`{algorithm}`", *figures)
+        mac, affinity = (
+            measure(partial(scored_graph_tree, algorithm=algorithm), data, 1, warm_up=0)
+            for algorithm in ("max-mac", "affinity")
+        )
+        ratio = against(mac.seconds / affinity.seconds, 4)
+        table.add(name, data().nnz, "`max-mac`", mac.result, *mac[:2], *ratio)
+        table.add("", "", "`affinity`", affinity.result, *affinity[:2], "", "")
     table.publish()
 
 
-def on_spark(folder: str) -> dict[str, Any]:
+def on_spark(folder: str, job: str, **how: Any) -> dict[str, Any]:
     import mac_cli.spark
     from mac_cli.spark.session import spark_session
 
     os.environ["PYSPARK_SUBMIT_ARGS"] = f"--driver-memory {DRIVER_MEGABYTES}m pyspark-shell"
     with spark_session("local-cluster[2,1,1024]") as spark:
-        return mac_cli.spark.cluster(spark.read.parquet(f"{folder}/points"), f"{folder}/run", 64)
+        frame = spark.read.parquet(f"{folder}/points")
+        return getattr(mac_cli.spark, job)(frame, f"{folder}/run", **how)
+
+
+def measure_on_spark(rows: int, job: str, **how: Any) -> Measured:
+    import pandas as pd
+
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "points").mkdir()
+        for number, part in enumerate(
+            np.array_split(inputs.blobs(rows, SPARK_WIDTH), rows // 62_500)
+        ):
+            pd.DataFrame(part).add_prefix("x").to_parquet(f"{folder}/points/{number:02}.parquet")
+        return measure(partial(on_spark, job=job, **how), partial(str, folder), 1, warm_up=0)
+
+
+def local_weight(points: Floats) -> float:
+    from mac_cli import pair_up
+
+    return float(pair_up(points, engine="blocks").weights.sum())
+
+
+def spark_flat() -> None:
+    header = ["job", "rows", "Spark, s", "local, s", "the driver's Python, MB", "local, MB"]
+    table = Table("spark-flat", [*header, "rounds", "its objective over the local one"])
+    for job, how, here in [
+        ("split", {"n_clusters": 64}, partial(our_groups, k=64)),
+        ("match", {"metric": "l2"}, local_weight),
+    ]:
+        for rows in (SPARK_ROWS // 10, SPARK_ROWS):
+            ours = measure_on_spark(rows, job, **how)
+            local, said = measure(here, partial(inputs.blobs, rows, SPARK_WIDTH), 1), ours.result
+            ratio = (said.get("weight") or said["objective"]["score"]) / local.result
+            figures = ours.seconds, local.seconds, ours.megabytes, local.megabytes
+            table.add(f"`{job}`", rows, *figures, said["rounds"], f"{ratio:.4f}")
+    table.publish()
 
 
 def local_gains(points: Floats) -> tuple[float, float]:
@@ -136,14 +167,8 @@ def local_gains(points: Floats) -> tuple[float, float]:
 
 
 def spark() -> None:
-    import pandas as pd
-
     data = partial(inputs.blobs, SPARK_ROWS, SPARK_WIDTH)
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "points").mkdir()
-        for number, part in enumerate(np.array_split(data(), 32)):
-            pd.DataFrame(part).add_prefix("x").to_parquet(f"{folder}/points/{number:02}.parquet")
-        ours = measure(on_spark, partial(str, folder), 1, warm_up=0)
+    ours = measure_on_spark(SPARK_ROWS, "cluster", n_clusters=64)
     local, summary = measure(local_gains, data, 1), ours.result
     objective, task = summary["objective"], summary["largest_task"]
     table = Table("spark", ["", "Spark", "blocks", "ratio"])
@@ -166,4 +191,4 @@ def spark() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(nearness, engines, growth, graphs, spark)
+    run_chosen(nearness, engines, growth, graphs, spark, spark_flat)

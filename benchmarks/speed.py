@@ -1,18 +1,12 @@
 """Our times beside the peers': `python -m benchmarks.speed [PART...]`."""
 
 import math
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks import inputs
-from benchmarks.harness import Table, compared, measure, run_chosen
+from benchmarks.harness import Table, against, compared, measure, run_chosen
 from mac_cli.support.arrays import Floats
 
 METRICS = {"cosine": "cosine", "l2": "euclidean"}  # ours, and SciPy's
@@ -54,14 +48,15 @@ def rustworkx_matching(points: Floats, metric: str) -> float:
 
 def trees() -> None:
     header = ["data", "metric", "ours, s", "fastcluster, s", "ratio"]
-    table = Table("trees", [*header, "ours, MB", "fastcluster, MB", "ratio"])
-    for name in ("digits", "letter"):
+    table = Table("trees", [*header, "ours, MB", "fastcluster, MB", "ratio", "target for time"])
+    for name, target in {"digits": 0.33, "letter": 0.15}.items():
         for metric in METRICS:
             ours, peer = (
                 measure(partial(job, metric=metric), partial(inputs.named, name))
                 for job in (our_tree, average_linkage)
             )
-            table.add(f"`{name}`", metric, *compared(ours, peer))
+            verdict = against(ours.seconds / peer.seconds, target)[1]
+            table.add(f"`{name}`", metric, *compared(ours, peer), verdict)
     table.publish()
 
 
@@ -147,27 +142,5 @@ def million() -> None:
     table.publish()
 
 
-def start_up() -> None:
-    table = Table("start-up", ["command", "s", "beside", "s", "ratio"])
-    mac = str(Path(sys.executable).with_name("mac"))
-
-    def seconds(*command: str) -> float:
-        started = time.perf_counter()
-        subprocess.run(command, env=environment, check=True, capture_output=True)
-        return time.perf_counter() - started
-
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        cold = seconds(mac, "run", "iris")
-        for ours, peer in {"--help": "import numpy", "run iris": "import sklearn.cluster"}.items():
-            runs = [
-                (seconds(mac, *ours.split()), seconds(sys.executable, "-c", peer)) for _ in range(9)
-            ]
-            mine, theirs = np.median(runs, axis=0).tolist()
-            table.add(f"`mac {ours}`", mine, f'`python -c "{peer}"`', theirs, mine / theirs)
-    table.add("the very first `mac run iris`, which compiles", cold, "", "", "")
-    table.publish()
-
-
 if __name__ == "__main__":
-    run_chosen(trees, balance, metrics, matching, hard, million, start_up)
+    run_chosen(trees, balance, metrics, matching, hard, million)

@@ -146,7 +146,7 @@ def test_what_could_not_be_certified_is_pointed_out(side):
 
 def test_an_engine_without_proof_is_pointed_out_unless_it_was_asked_for(monkeypatch):
     monkeypatch.setattr(engines, "AUTO_EXACT_ROWS", 4000)
-    points = np.random.default_rng(0).random((4200, 2))
+    points = np.random.default_rng(0).random((4200, 4))
     with pytest.warns(Notice, match='engine="exact"'):
         match(points)
     with warnings.catch_warnings(action="error", category=Notice):

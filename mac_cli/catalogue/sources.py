@@ -36,7 +36,7 @@ def _check_exists(source: str) -> None:
     if source == "-" or (source and Path(source).exists()):
         return
     if is_url(source):
-        raise InputError(f"{source} is a URL: download it first, or use mac run --engine spark")
+        raise InputError(f"{source} is a URL: download it first, or use --engine spark")
     near = difflib.get_close_matches(source.lower(), catalogue(), n=1)
     hint = f"did you mean {near[0]}?" if near else "mac download --list shows the data sets"
     raise InputError(f"{source} is neither a file nor a data set: {hint}")

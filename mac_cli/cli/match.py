@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
-from mac_cli.cli.console import console, stops_at_once
+from mac_cli.cli.console import Console, console, stops_at_once
+from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
-from mac_cli.cli.summaries import describe_pairs
+from mac_cli.cli.summaries import Summary, describe_pairs
 from mac_cli.support import names
 
 if TYPE_CHECKING:
@@ -51,10 +53,12 @@ if TYPE_CHECKING:
     show_default=True,
     help="dummies is the paper's Algorithm 1: the same weight, far more slowly.",
 )
-@options.engine(names.LOCAL_ENGINES)
+@options.engine
+@options.master
 @options.epsilon
 @options.seed
 @options.jobs
+@click.option("--out", metavar="DIR", help="Save the pairs here, instead of printing them.")
 @options.as_json
 @options.quiet
 @options.reading
@@ -73,6 +77,8 @@ def match(
     epsilon: float,
     seed: int,
     jobs: int | None,
+    master: str | None,
+    out: str | None,
     as_json: bool,
     quiet: bool,
     read_options: ReadOptions,
@@ -90,12 +96,26 @@ def match(
     from mac_cli.jobs.pair import pair_rows, summarize_pairs
     from mac_cli.jobs.rules import Stated
     from mac_cli.matching.dummies import matching_by_dummies
-    from mac_cli.output.pairs import pair_columns, pairs_csv, read_pairs
-    from mac_cli.output.text import to_json
+    from mac_cli.output.pairs import pair_columns, read_pairs
+    from mac_cli.output.spark_folder import load_spark_pairs
     from mac_cli.reading.model import Aside, Points
 
+    algorithms = [algorithm] if algorithm else []
+    rules = {"within": within, "across": across, "caliper": caliper, "forbid": forbid, **limits}
+    unable = {f"--{name.replace('_', '-')}": value for name, value in rules.items()}
+    if is_spark(engine, master, out, table, unable | {"--method dummies": method == "dummies"}):
+        shared = Method(epsilon=epsilon, seed=seed)
+        request = {"method": shared, "algorithms": algorithms, "metric": metric, "k": None}
+        with console(quiet, jobs) as shown:
+            with on_spark(source, read_options, master, out, shown, **request) as job:
+                from mac_cli.spark.pairs import match_on_spark
+
+                summary = match_on_spark(*job, edges=edges)
+                listed, weights = ({}, None) if out else load_spark_pairs(Path(job.request.out))
+            _show(summary | listed, weights, as_json, shown)
+        return
     if table is not None:
-        tables.check(table, [source, *forbid], as_json)
+        tables.check(table, [source, *forbid], as_json, out)
     strata, teams = (
         [Aside(o, c) for c in cs] for o, cs in [("--within", within), ("--across", across)]
     )
@@ -112,7 +132,6 @@ def match(
             forbid=np.concatenate([read_pairs(path, data) for path in forbid]) if forbid else None,
             **limits,
         )
-        algorithms = [algorithm] if algorithm else []
         metric = default_metric(data, metric, algorithms, read_options)
         if stated.max_distance is not None and isinstance(data, Points) and not algorithm:
             metric = metric or "l2"
@@ -124,11 +143,19 @@ def match(
         summary = summarize_pairs(data, measure, found)
         if table is not None:
             tables.write(table, data, pair_columns(data, found.matching.pairs))
+        is_printed = not out and table != tables.STANDARD_OUTPUT
+        _show(summary, found.matching.weights.tolist() if is_printed else None, as_json, shown)
+
+
+def _show(summary: Summary, weights: Sequence[float] | None, as_json: bool, shown: Console) -> None:
+    """The pairs too, if their weights are given."""
+    from mac_cli.output.pairs import pairs_csv
+    from mac_cli.output.text import to_json
 
     if as_json:
         click.echo(to_json(summary))
         return
-    if table != tables.STANDARD_OUTPUT:
-        click.echo(pairs_csv(data.ids, found.matching, measure.direction), nl=False)
-    for line in describe_pairs(summary, measure.direction):
+    if weights is not None:
+        click.echo(pairs_csv(summary, weights), nl=False)
+    for line in describe_pairs(summary):
         shown.notice(line)

@@ -75,7 +75,7 @@ class LocalPath(click.Path):
 
 def refuse_url(out: str) -> None:
     if is_url(out):
-        raise click.UsageError(f"--out {out} is a URL, which only mac run --engine spark can write")
+        raise click.UsageError(f"--out {out} is a URL, which only --engine spark can write")
 
 
 _READING: dict[str, dict[str, Any]] = {
@@ -137,9 +137,12 @@ def metric(default: str) -> Callable[[Command], Command]:
     return click.option("--metric", type=Choice(names.METRICS), metavar="NAME", help=purpose)
 
 
-def engine(choices: tuple[str, ...]) -> Callable[[Command], Command]:
-    purpose = "auto is exact up to 50,000 points and for graphs, and else blocks."
-    return click.option("--engine", type=Choice(choices), default="auto", help=purpose)
+engine = click.option(
+    "--engine",
+    type=Choice(names.ENGINES),
+    default="auto",
+    help="auto is exact where that is quick, as up to 50,000 points, and else blocks.",
+)
 
 
 def require_one(given: dict[str, object]) -> None:
@@ -160,6 +163,7 @@ epsilon = click.option(
     metavar="E",
     help="Stop once a matching is proved within this share of the best.",
 )
+master = click.option("--master", metavar="URL", help="For Spark.  [default: a local one]")
 no_plot = click.option("--no-plot", is_flag=True, help="Draw no figures.")
 jobs = click.option(
     "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use.  [default: all]"

@@ -11,7 +11,7 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
-from mac_cli.cli.on_spark import summary_from_spark
+from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save, spare_input
@@ -19,8 +19,6 @@ from mac_cli.cli.summaries import Summary, describe_each_level, describe_one, de
 from mac_cli.errors import TooLargeError
 from mac_cli.output.ownership import earlier_run
 from mac_cli.support import names
-from mac_cli.support.atomic import check_writable
-from mac_cli.support.locations import is_url
 
 if TYPE_CHECKING:
     from mac_cli.jobs.method import Method
@@ -60,8 +58,8 @@ if TYPE_CHECKING:
     metavar="S",
     help="Then reshape the tree too. Each side of a split keeps this share, up to 1/3. Try 1/4.",
 )
-@options.engine(names.ENGINES)
-@click.option("--master", metavar="URL", help="For Spark.  [default: a local one]")
+@options.engine
+@options.master
 @options.epsilon
 @options.seed
 @options.jobs
@@ -94,28 +92,20 @@ def run(
     from mac_cli.jobs.method import Method, choose_methods, default_metric
     from mac_cli.output.text import to_json
 
-    is_spark = shared["engine"] == "spark"
-    if master and not is_spark:
-        raise click.UsageError("--master is for --engine spark")
-    if table is not None and is_spark:
-        raise click.UsageError("--engine spark writes no --table: join its labels to your rows")
+    uses_spark = is_spark(shared["engine"], master, out, table, {})
     if table is not None:
         tables.check(table, [source], as_json, out)
     is_several = len(set(algorithms)) > 1 or "all" in algorithms
-    if out and not is_spark:
-        options.refuse_url(out)
+    if out and not uses_spark:
         _check_folders(Path(out), algorithms, is_several, source)
-    elif out and not is_url(out):
-        check_writable(Path(out))
     with console(quiet, jobs) as shown:
-        if is_spark:
-            request = {"algorithms": algorithms, "metric": metric, "k": k}
+        if uses_spark:
             method = Method(linkage=linkage, **shared)
-            summaries = [
-                summary_from_spark(
-                    source, read_options, master, out, shown, method=method, **request
-                )
-            ]
+            request = {"method": method, "algorithms": algorithms, "metric": metric, "k": k}
+            with on_spark(source, read_options, master, out, shown, **request) as job:
+                from mac_cli.spark.run import run_on_spark
+
+                summaries = [run_on_spark(*job)]
         else:
             data = read(source, read_options, shown, table)
             metric = default_metric(data, metric, algorithms, read_options)

@@ -10,10 +10,10 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import console, stops_at_once
+from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_groups
-from mac_cli.support import names
 
 if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
@@ -36,10 +36,11 @@ if TYPE_CHECKING:
 @click.option("--together", metavar="COLUMN", help="Rows with the same value stay in one group.")
 @tables.option("a cluster column")
 @options.metric("l2")
-@options.engine(names.LOCAL_ENGINES)
+@options.engine
+@options.master
 @options.seed
 @options.jobs
-@options.out("Save each row's group here.")
+@click.option("--out", metavar="DIR", help="Save each row's group here.")
 @options.as_json
 @options.quiet
 @options.reading
@@ -53,7 +54,8 @@ def split(
     engine: str,
     seed: int,
     jobs: int | None,
-    out: Path | None,
+    master: str | None,
+    out: str | None,
     as_json: bool,
     quiet: bool,
     read_options: ReadOptions,
@@ -62,15 +64,28 @@ def split(
     """Make groups of equal size, or within limits on their sizes or loads."""
     from mac_cli.groups.plan import Wanted
     from mac_cli.jobs.engines import Engine
-    from mac_cli.jobs.method import default_metric, stated_metric
+    from mac_cli.jobs.method import Method, default_metric, stated_metric
     from mac_cli.jobs.split import split as split_rows
     from mac_cli.jobs.summary import summarize_groups
     from mac_cli.metrics.entries import L2
     from mac_cli.output.text import to_json
     from mac_cli.reading.model import Aside
 
+    unable = {"--min-size": limits["min_size"], "--sizes": limits["sizes"], "--load": load}
+    unable |= {"--together": together, "-k with --max-size": k and limits["max_size"]}
+    if is_spark(engine, master, out, table, unable):
+        request = {"method": Method(seed=seed), "algorithms": (), "metric": metric, "k": k}
+        with console(quiet, jobs) as shown:
+            with on_spark(source, read_options, master, out, shown, **request) as job:
+                from mac_cli.spark.groups import split_on_spark
+
+                summary = split_on_spark(*job, max_size=limits["max_size"])
+            click.echo(to_json(summary) if as_json else describe_groups(summary))
+            if not out and not as_json:
+                shown.notice("to save each row's group, add --out DIR")
+        return
     if out:
-        check_out(out, has_tree=False, source=source)
+        check_out(Path(out), has_tree=False, source=source)
     if table is not None:
         tables.check(table, [source], as_json, out)
     named = [] if load is None else [Aside("--load", load, holds_numbers=True)]
@@ -90,7 +105,7 @@ def split(
             groups = split_rows(data, measure, wanted, Engine(engine, seed=seed), progress)
         summary = summarize_groups(groups)
         if out:
-            save(out, summary, data, groups.labels, None, groups.graph)
+            save(Path(out), summary, data, groups.labels, None, groups.graph)
         if table is not None:
             tables.write(table, data, {"cluster": groups.labels.tolist()})
         tables.echo(to_json(summary) if as_json else describe_groups(summary), table, quiet)

@@ -28,13 +28,14 @@ def describe_groups(summary: Summary) -> str:
     return "\n\n".join([title(summary), _facts(summary), compared])
 
 
-def describe_pairs(summary: Summary, direction: str) -> list[str]:
+def describe_pairs(summary: Summary) -> list[str]:
+    count, direction = summary["pair_count"], summary["weights"]
     proof = f"{describe_proof(summary['certified'], summary['loss'])} ({summary['engine']} engine)"
     total = f"{summary['weight']:.9g} {summary['unit'] or ''}".strip()
-    parts = [
-        f"{counted(len(summary['pairs']), 'pair')} with a total {direction} of {total}, {proof}"
-    ]
-    if left := summary["unmatched"]:  # by the ids that the pairs go by
+    parts = [f"{counted(count, 'pair')} with a total {direction} of {total}, {proof}"]
+    if "unmatched" not in summary and (left := summary["n"] - 2 * count):
+        parts.append(f"left over: {counted(left, 'row')}, in unmatched.parquet")
+    if left := summary.get("unmatched"):  # by the ids that the pairs go by
         more = f" and {len(left) - 10:,} more, which --json lists" * (len(left) > 10)
         parts.append(f"left over: {', '.join(map(repr, left[:10]))}{more}")
     if (arms := summary["arms"]) and (balance := arms["balance"]):

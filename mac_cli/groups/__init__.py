@@ -6,5 +6,6 @@ points      for dense points: Lloyd's method, by `cycles` or `trades` of `moves`
 layouts     its search for a start
 graph       for graphs and sparse points: cuts each two neighbouring groups afresh
 halving     their start, beside `linking` and whole `components`
+portions    equal groups of rows that no one machine holds
 assignment  new rows to fitted groups
 """

@@ -66,6 +66,14 @@ def plan_for(wanted: Wanted, rows: Rows, seed: int) -> Plan:
     return Plan(item, Limits(least, most, load, limits.rows), packing)
 
 
+def equal_count(wanted: Wanted, size: int) -> int:
+    """The number of groups, if it `is_equal_size`."""
+    _check_numbers(wanted, size)
+    k = int(-(-size // (wanted.max_size or 1))) if wanted.k is None else wanted.k
+    check_cluster_count(k, size)
+    return k
+
+
 def _check_numbers(wanted: Wanted, size: int) -> None:
     stated = [("--min-size", wanted.min_size), ("--max-size", wanted.max_size)]
     for option, value in [*stated, *(("--sizes", each) for each in wanted.sizes or ())]:
@@ -109,7 +117,7 @@ class _Planner:
         wanted, size = self.wanted, self.rows.size
         k = wanted.k if wanted.sizes is None else len(wanted.sizes)
         if k is None and wanted.is_equal_size:
-            k = int(-(-size // (wanted.max_size or 1)))
+            k = equal_count(wanted, size)
         if k is None:
             return self._fewest()
         self._check_count(k)

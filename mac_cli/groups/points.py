@@ -78,7 +78,7 @@ class Lloyd:
         moves = min(2 * size, 600 + size // 16) if limits.k <= _FEW_GROUPS else max(size // 8, 8)
         for done in range(_MOST_ROUNDS):
             progress(1 - 0.9**done)
-            pairs, tolerance = _neighboring(centres, done), 1e-10 * squares / len(labels) or np.inf
+            pairs, tolerance = neighboring(centres, done), 1e-10 * squares / len(labels) or np.inf
             arcs, before = cheapest_moves(self.move_costs(centres), labels, pairs, moves), labels
             if limits.counts_items:
                 labels = cancel_cycles(arcs, labels, limits, tolerance)
@@ -104,7 +104,7 @@ class Lloyd:
         stiffness = cost / max(limits.load.mean() * limits.load.sum() / limits.k, 1e-9)
         penalty = Penalty.of(stiffness, limits.k)
         for done in range(_STIFFER_ROUNDS):
-            pairs = _neighboring(centres, done)
+            pairs = neighboring(centres, done)
             labels = self._traded(labels, centres, pairs, penalty, 1e-9 * cost)
             if limits.miss(labels) == 0:
                 break
@@ -118,7 +118,7 @@ class Lloyd:
         for done in range(_MOST_ROUNDS):
             if limits.miss(nearest) == 0 or idle == _PATIENCE:
                 break
-            pairs = _neighboring(centres, done)
+            pairs = neighboring(centres, done)
             apart = np.square(centres[pairs[:, 0]] - centres[pairs[:, 1]]).sum(axis=1) + cost / 100
             lengths = toll * apart * rng.uniform(1, 3, len(pairs))
             penalty = Penalty.downhill(labels, limits, pairs, lengths)
@@ -142,7 +142,7 @@ def _busiest_arc(before: Ints, after: Ints, k: int) -> int:
     return int(np.unique_counts((before * k + after)[before != after]).counts.max(initial=0))
 
 
-def _neighboring(centres: Floats, seed: int) -> Ints:
+def neighboring(centres: Floats, seed: int) -> Ints:
     if len(centres) <= 2 * _NEIGHBORS:
         return np.argwhere(np.tri(len(centres), k=-1))
     found = []

@@ -9,7 +9,9 @@ from mac_cli.errors import InputError, TooLargeError, notify
 from mac_cli.graphs.ruled import RuledGraph
 from mac_cli.jobs.arms import Arms
 from mac_cli.jobs.engines import ALL_PAIRS_ROWS, Engine, has_few_dimensions
+from mac_cli.jobs.method import mac_for
 from mac_cli.jobs.rules import Stated, ruled_graph
+from mac_cli.jobs.summary import heading
 from mac_cli.matching.result import Matcher, Matching, free_vertices, match_rows
 from mac_cli.matching.rules import ruled_matching
 from mac_cli.metrics.metric import Metric
@@ -61,8 +63,9 @@ def summarize_pairs(data: Data, metric: Metric, pairing: Pairing) -> dict[str, A
         "certified": found.certified,
         "loss": found.loss,
         "engine": engine.name,
-        "metric": metric.name,
-        "unit": metric.unit,
+        **heading(mac_for(metric.is_similarity), data.name, metric),
+        "n": data.size,
+        "pair_count": len(found.pairs),
         "pairs": [[data.ids[u], data.ids[v]] for u, v in found.pairs.tolist()],
         "unmatched": [data.ids[row] for row in unmatched.tolist()],
         "arms": arms and arms.summary(data, found.pairs),

@@ -13,13 +13,14 @@ from mac_cli.graphs.sampling import SAMPLED_ABOVE
 from mac_cli.graphs.squares import SquaresGraph
 from mac_cli.groups.bounded import bounded_groups
 from mac_cli.groups.plan import Wanted, plan_for
+from mac_cli.groups.portions import Tally
 from mac_cli.jobs.engines import Engine
 from mac_cli.matching.result import Matching
 from mac_cli.metrics.metric import Metric
 from mac_cli.reading.model import Data, Points
 from mac_cli.support.arrays import Ints
 from mac_cli.support.progress import Progress, silent
-from mac_cli.vectors.sets import Contraction, Runs
+from mac_cli.vectors.sets import Runs
 
 _EXACT_WORK = 5e10  # rows times cells
 _MOST_PAIRS = 2_500_000_000  # rows times the size of a group
@@ -84,11 +85,8 @@ def _is_wide(data: Data) -> bool:
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:
-    size, sizes = len(labels), np.bincount(labels)
-    groups = points.contract(Contraction.weighing(labels, np.ones(size)))
-    whole = groups.contract(Contraction.weighing(0 * sizes, sizes))
-    share_within = (size - len(sizes)) / max(size - 1, 1)
-    return float(sizes @ groups.spread), float(size * whole.spread[0] * share_within)
+    tally = Tally(labels, np.ones(len(labels)), points).by_group()
+    return tally.squares, tally.random_squares
 
 
 def _distances_over_size(graph: Graph, labels: Ints) -> list[float]:

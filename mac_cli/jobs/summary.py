@@ -14,6 +14,7 @@ from mac_cli.tree.hierarchy import Hierarchy
 from mac_cli.tree.objectives import score_tree
 
 if TYPE_CHECKING:  # a tree need not wait for its imports
+    from mac_cli.groups.plan import Wanted
     from mac_cli.jobs.split import Groups
 
 Summary: TypeAlias = dict[str, Any]
@@ -52,15 +53,19 @@ def summarize_groups(groups: "Groups") -> Summary:
         "engine": groups.engine.name,
         "seed": groups.engine.seed,
         **flat_scores(groups.labels, groups.data.classes),
-        "limits": {"min_size": wanted.min_size, "max_size": wanted.max_size, "sizes": wanted.sizes},
+        **groups_summary(wanted, groups.objective, groups.score, groups.random_score),
         "cluster_loads": None if wanted.load is None else totals_of(wanted.load, groups.labels),
         "seconds": groups.seconds,
-        "objective": {
-            "name": groups.objective,
-            "score": groups.score,
-            "random_groups": groups.random_score,
-        },
         "weight_cut": groups.weight_cut,
+    }
+
+
+def groups_summary(wanted: "Wanted", objective: str, score: float, random_score: float) -> Summary:
+    return {
+        "limits": {"min_size": wanted.min_size, "max_size": wanted.max_size, "sizes": wanted.sizes},
+        "objective": {"name": objective, "score": score, "random_groups": random_score},
+        "cluster_loads": None,
+        "weight_cut": None,
     }
 
 

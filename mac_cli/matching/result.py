@@ -71,11 +71,15 @@ def completed(pairs: Ints, edges: int, size: int) -> Ints:
     return np.concatenate([pairs, extra.reshape(-1, 2)])
 
 
+def check_pair_count(edges: int | None, size: int) -> None:
+    if edges is not None and not 1 <= edges <= size // 2:
+        raise InputError(f"cannot match {edges:,} pairs: {size:,} rows make 1 to {size // 2:,}")
+
+
 def match_rows(graph: Graph, edges: int | None, match: Matcher, progress: Progress) -> Matching:
     """One matching that a user asked for. By default it has as many edges as there can be."""
     most = graph.size // 2
-    if edges is not None and not 1 <= edges <= most:
-        raise InputError(f"cannot match {edges:,} pairs: {graph.size:,} rows make 1 to {most:,}")
+    check_pair_count(edges, graph.size)
     if most == 0:
         return Matching(np.empty((0, 2), np.int64), np.empty(0), certified=True, loss=0.0)
     return match(graph, edges or most, progress)

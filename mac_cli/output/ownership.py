@@ -12,7 +12,8 @@ from mac_cli.support import names
 SUMMARY = "summary.json"
 LARGEST_SUMMARY = 2**28  # it lists every cluster's size
 _HADOOPS_CHECKSUM = f".{SUMMARY}.crc"
-_KEYS = {"format", "algorithm", "data", "metric", "engine", "n", "k", "cluster_sizes", "seconds"}
+_KEYS = {"format", "algorithm", "data", "metric", "engine", "n"}
+_AT_FIRST = list(names.SPARK_FILES)  # before Spark's summaries listed their files
 
 
 def files_of_run(has_tree: bool) -> tuple[str, ...]:
@@ -41,7 +42,9 @@ def vouched_by(summary: bytes, read: Callable[[str], bytes | None]) -> tuple[str
             if hashlib.sha256(read(name) or b"").hexdigest() != checksums[name]
         }
         return tuple(name for name in files_of_run(bool(checksums)) if name not in changed)
-    return (*names.SPARK_FILES, _HADOOPS_CHECKSUM, SUMMARY) if said["engine"] == "spark" else ()
+    if said["engine"] != "spark" or not isinstance(listed := said.get("files", _AT_FIRST), list):
+        return ()
+    return (*(name for name in names.SPARK_TABLES if name in listed), _HADOOPS_CHECKSUM, SUMMARY)
 
 
 def earlier_run(folder: Path) -> tuple[str, ...]:
@@ -58,7 +61,7 @@ def earlier_run(folder: Path) -> tuple[str, ...]:
         return ()
     # Only Spark's tables are folders.
     return tuple(
-        name for name in vouched if (folder / name).is_dir() == (name in names.SPARK_FILES)
+        name for name in vouched if (folder / name).is_dir() == (name in names.SPARK_TABLES)
     )
 
 

@@ -4,13 +4,12 @@ import itertools
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from typing import TypeAlias
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from mac_cli.errors import InputError, notify, reworded
-from mac_cli.matching.result import Matching
 from mac_cli.output.text import as_text, to_csv
 from mac_cli.reading.formats import DELIMITED, format_of
 from mac_cli.reading.formats.networks import Network
@@ -29,10 +28,10 @@ _TITLES = 10  # rows in which a header may stand
 _ADDED = re.compile(r"pair(_\d+)?,partner(_\d+)?")
 
 
-def pairs_csv(ids: Sequence[str | int], matching: Matching, direction: str) -> bytes:
-    pairs = zip(matching.pairs.tolist(), matching.weights.tolist(), strict=True)
-    lines = [(as_text(ids[u]), as_text(ids[v]), f"{weight:.9g}") for (u, v), weight in pairs]
-    return to_csv([("source", "target", direction), *lines])
+def pairs_csv(summary: Mapping[str, Any], weights: Sequence[float]) -> bytes:
+    pairs = zip(summary["pairs"], weights, strict=True)
+    lines = [(as_text(u), as_text(v), f"{weight:.9g}") for (u, v), weight in pairs]
+    return to_csv([("source", "target", summary["weights"]), *lines])
 
 
 def pair_columns(rows: Rows, pairs: Ints) -> dict[str, list[object]]:

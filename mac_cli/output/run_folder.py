@@ -85,7 +85,12 @@ def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
     levels = tuple(
         Level(*map(level.__getitem__, Level._fields)) for level in summary.get("levels", [])
     )
+    if "pair_count" in summary:
+        raise InputError(f"{folder} holds pairs, and no tree")
+    if "levels" not in summary:
+        raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
     if summary["engine"] == "spark" and "sha256" not in summary:
+        summary.pop("files", None)
         return SavedRun(summary, *load_spark_tree(folder, summary, levels))
     checksums = summary.pop("sha256")
     if not checksums:

@@ -1,4 +1,4 @@
-"""Reading the tree that `--engine spark` wrote, without Spark."""
+"""Reading what `--engine spark` wrote, without Spark."""
 
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 from mac_cli.errors import InputError
 from mac_cli.reading.model import Rows
 from mac_cli.support.memory import require_memory
+from mac_cli.support.names import SPARK_PAIR_FILES
 from mac_cli.tree.hierarchy import Hierarchy, Level, TreeBuilder
 
 
@@ -32,6 +33,15 @@ def load_spark_tree(
     if "label" in rows:  # the empty one sorts first, and is no class
         classes = np.unique(np.append("", rows["label"]), return_inverse=True)[1][1:] - 1
     return Rows(name=summary["data"], ids=rows["id"].tolist(), classes=classes), tree.build()
+
+
+def load_spark_pairs(folder: Path) -> tuple[dict[str, Any], list[float]]:
+    """The ids, as a local summary lists them, and the weights. Parts are read in their order."""
+    from pyarrow import parquet
+
+    pairs, unmatched = (parquet.read_table(folder / name).to_pydict() for name in SPARK_PAIR_FILES)
+    ends = list(map(list, zip(pairs["source"], pairs["target"], strict=True)))
+    return {"pairs": ends, "unmatched": unmatched["id"]}, pairs["weight"]
 
 
 def _read(path: Path, key: str, count: int) -> dict[str, Any]:

@@ -1,17 +1,43 @@
 """The folder that a run on Spark writes, under the same rules as a local one."""
 
-from collections.abc import Sequence
+import contextlib
+import time
+from collections.abc import Callable, Sequence
 
 from mac_cli.errors import InputError
+from mac_cli.jobs.summary import Summary
 from mac_cli.output.ownership import LARGEST_SUMMARY, SUMMARY, refuse_in_the_way, vouched_by
+from mac_cli.output.text import to_json
 from mac_cli.spark.job import Job
 from mac_cli.spark.storage import real_place
-from mac_cli.support.names import SPARK_FILES
+from mac_cli.spark.tables import SparkTable
+from mac_cli.support.names import SPARK_TABLES
 
-_WRITTEN = (*SPARK_FILES, SUMMARY)
+
+def written_by(
+    work: Callable[[Job], Summary], table: SparkTable, out: str, tables: Sequence[str]
+) -> Summary:
+    """`work` leaves these tables in the job's scratch folder."""
+    started, job = time.perf_counter(), Job(table.frame.sparkSession, out)
+    files = [*tables, SUMMARY]
+    _claim(job, table.urls, files)
+    try:
+        summary = work(job) | {"engine": "spark", "files": files}
+        summary |= {"rounds": job.rounds, "largest_task": job.largest_task}
+        summary["seconds"] = time.perf_counter() - started
+        job.storage.write(f"{job.scratch}/{SUMMARY}", to_json(summary).encode() + b"\n")
+        # Without its summary a folder is no finished run, so that goes first and comes last.
+        for name in reversed(_claim(job, table.urls, files)):
+            job.storage.delete(f"{job.out}/{name}")
+        for name in files:
+            job.storage.rename(f"{job.scratch}/{name}", f"{job.out}/{name}")
+        return summary
+    finally:
+        with contextlib.suppress(Exception):  # Spark may be gone, and its error says more
+            job.clean_up()
 
 
-def claim(job: Job, inputs: Sequence[str]) -> list[str]:
+def _claim(job: Job, inputs: Sequence[str], files: Sequence[str]) -> list[str]:
     """Refuse if the input or a user's file is in the way. Returns the earlier run's files."""
     storage = job.storage
 
@@ -22,23 +48,14 @@ def claim(job: Job, inputs: Sequence[str]) -> list[str]:
     if storage.is_file(job.out):
         raise InputError(f"cannot write to {job.out}: it is a file, not a folder")
     vouched = vouched_by(content(SUMMARY) or b"", content)
-    earlier = [n for n in vouched if storage.is_file(f"{job.out}/{n}") != (n in SPARK_FILES)]
+    earlier = [n for n in vouched if storage.is_file(f"{job.out}/{n}") != (n in SPARK_TABLES)]
     read = list(map(real_place, inputs))
-    for name in (*_WRITTEN, *earlier):
+    for name in (*files, *earlier):
         place = real_place(f"{job.out}/{name}")
         if any(file.is_relative_to(place) for file in read):
             raise InputError(
                 f"writing {job.out}/{name} would overwrite the input: choose another place"
             )
-    others = [f"{job.out}/{name}" for name in _WRITTEN if name not in earlier]
+    others = [f"{job.out}/{name}" for name in files if name not in earlier]
     refuse_in_the_way(list(filter(storage.exists, others)))
     return earlier
-
-
-def publish(job: Job, inputs: Sequence[str], summary: bytes) -> None:
-    """Without its summary a folder is no finished run, so that goes first and comes last."""
-    job.storage.write(f"{job.scratch}/{SUMMARY}", summary)
-    for name in reversed(claim(job, inputs)):
-        job.storage.delete(f"{job.out}/{name}")
-    for name in _WRITTEN:
-        job.storage.rename(f"{job.scratch}/{name}", f"{job.out}/{name}")

@@ -56,7 +56,10 @@ class Job:
         return found
 
     def shuffle(self, pieces: Any, tasks: int, work: Callable[[int, list[Any]], Any]) -> Any:
-        """`pieces` holds (task, piece). Each task gets its pieces, in no set order."""
+        """`pieces` holds (task, piece). Each task gets its pieces, in no set order.
+
+        The work is done again for each use of the result, unless that is `cached` or `stored`.
+        """
         self.rounds += 1
 
         def run(task: int, received: Iterable[tuple[int, Any]]) -> Iterator[Any]:
@@ -65,7 +68,7 @@ class Job:
                     result = work(task, mine)
                 yield result
 
-        return self.cached(pieces.partitionBy(tasks, int).mapPartitionsWithIndex(run))
+        return pieces.partitionBy(tasks, int).mapPartitionsWithIndex(run)
 
     def saw_tasks(self, rows: Iterable[int], bytes_each: int) -> None:
         most = max(rows, default=0)
@@ -80,13 +83,13 @@ class Job:
         """On shared storage, so that a lost executor costs this level and not all before it."""
         path = f"{self.scratch}/{secrets.token_hex(4)}"
         # Unlike saveAsPickleFile, these take the session's settings for the file system.
-        keyed = pieces.map(lambda piece: (0, bytearray(pickle.dumps(piece))))
+        keyed = pieces.mapPartitions(_records)
         settings = self.storage.settings
         keyed.saveAsNewAPIHadoopFile(path, _SEQUENCE_OUTPUT, *_KEY_AND_VALUE, conf=settings)
         stored = self.context.newAPIHadoopFile(
             escaped(path), _SEQUENCE_INPUT, *_KEY_AND_VALUE, conf=settings, batchSize=1
         )
-        return stored.values().map(pickle.loads)
+        return stored.values().filter(len).map(pickle.loads)
 
     def stored_frame(self, frame: Any, name: str | None = None) -> Any:
         path = f"{self.scratch}/{name or secrets.token_hex(4)}"
@@ -100,6 +103,13 @@ class Job:
     def clean_up(self) -> None:
         self.release()
         self.storage.delete(self.scratch)
+
+
+def _records(pieces: Iterable[Any]) -> Iterator[tuple[int, bytes]]:
+    """The first is empty, since Spark brings that one to the driver to see its type."""
+    yield 0, b""
+    for piece in pieces:
+        yield 0, pickle.dumps(piece)
 
 
 def pieces_of(frame: Any, convert: Callable[[Any], Any]) -> Any:

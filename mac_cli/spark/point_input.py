@@ -45,8 +45,10 @@ class _Conversion(NamedTuple):
             if columns[column].holds == holds:
                 raise InputError(f"{self.name}: {fault}: --drop it, or name it in --columns")
         values = np.column_stack([self._numbers(columns, column) for column in self.widths])
-        starts = np.arange(len(values) + 1, dtype=np.int32) * values.shape[1]
-        found = {"features": pa.ListArray.from_arrays(starts, values.astype(np.float64).ravel())}
+        # As bytes, since Java would handle the numbers of an array one by one.
+        kind, cells = pa.binary(8 * values.shape[1]), values.astype(np.float64).tobytes()
+        packed = pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(cells)])
+        found = {"features": packed.cast(pa.binary())}
         if self.roles.id is not None:
             found["id"] = columns[self.roles.id].cells()
         if self.roles.label is not None:
@@ -83,7 +85,7 @@ def number_points(job: Job, table: SparkTable, roles: Roles) -> tuple[Any, int]:
     marks = decimal_marks(sample, roles.features, table.options.decimal)
     conversion = _Conversion(sample.name, roles, widths, marks, watched)
     named = {k: v for k, v in {"id": roles.id, "label": roles.label}.items() if v is not None}
-    schema = ", ".join(["features array<double>", *(f"{name} string" for name in named)])
+    schema = ", ".join(["features binary", *(f"{name} string" for name in named)])
     wanted = sorted({*widths, *watched, *named.values()})
     rows, size = numbered(job, table.converted(wanted, conversion.convert, schema), "row")
     if roles.id is None:
@@ -120,7 +122,7 @@ def first_level(
 
 def _checked_piece(name: str, account: Account, batch: Any) -> _Piece:
     rows = batch["row"].to_numpy()
-    values = batch["features"].flatten().to_numpy().reshape(len(rows), -1)
+    values = np.frombuffer(b"".join(batch["features"].to_pylist())).reshape(len(rows), -1)
     for row, column in np.argwhere(~np.isfinite(values))[:1].tolist():
         raise InputError(
             f"{name}, row {rows[row] + 1}, {account.describe_feature(column)} is not a finite "
@@ -146,7 +148,7 @@ def _standardized(job: Job, pieces: Any, size: int) -> Any:
         rows, values = (np.concatenate(field) for field in zip(*parts, strict=True))
         return _Piece(np.sort(rows), values[np.argsort(rows)])
 
-    runs = job.shuffle(pieces.flatMap(by_run), -(-size // run), joined)
+    runs = job.cached(job.shuffle(pieces.flatMap(by_run), -(-size // run), joined))
     origin = runs.map(lambda piece: piece.values[0]).first()  # so a constant column is exactly 0
     mean = origin + sum(job.collect(runs.map(lambda p: (p.values - origin).sum(axis=0)))) / size
     variance = sum(job.collect(runs.map(lambda p: ((p.values - mean) ** 2).sum(axis=0)))) / size

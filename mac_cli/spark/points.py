@@ -65,9 +65,14 @@ def merge_columns(clusters: Clusters, matching: Matching, level: int) -> dict[st
     }
 
 
+class Matched(NamedTuple):
+    shards: Any  # with their pairs
+    edges: int
+
+
 @dataclass(frozen=True)
 class ShardedClusters:
-    """One level. A matching of it is the same shards with their pairs."""
+    """One level."""
 
     job: Job
     shards: Any
@@ -75,35 +80,39 @@ class ShardedClusters:
     weighing: Weighing
     seed: int
 
-    def merge(self, matching: Any) -> "ShardedClusters | Clusters":
-        shards = matching.map(self.weighing.merged)
-        sizes, edges = np.array(self.job.collect(matching.map(lambda s: (s.size, s.edges)))).T
-        self._saw_tasks(sizes.tolist())
-        size = self.size - int(edges.sum())
-        if size <= DRIVER_ROWS:
-            return self.weighing.clusters(Shard.joined(self.job.collect(shards)))
-        return replace(self, shards=shards, size=size)
+    def merge(self, matching: Matched) -> "ShardedClusters | Clusters":
+        shards = matching.shards.map(self.weighing.merged)
+        return replace(self, shards=shards, size=self.size - matching.edges).here_if_few()
 
-    def match(self, edges: int, progress: Progress) -> Any:
+    def here_if_few(self) -> "ShardedClusters | Clusters":
+        if self.size > DRIVER_ROWS:
+            return self
+        return self.weighing.clusters(Shard.joined(self.job.collect(self.shards)))
+
+    def match(self, edges: int, progress: Progress) -> Matched:
         """Two shuffles along different cuts, with two passes over the blocks after each."""
-        shards = self._with_leftovers_paired(self._improved(self.shards, 0))
+        shards = self._with_leftovers_paired(self.job.cached(self._improved(self.shards, 0)))
         progress(0.5)
         if edges < self.size // 2:
             shards = self._cheapest(shards, edges)
         stored = self.job.stored(self._improved(shards, 1))
         self.job.release()
-        return stored
+        return Matched(stored, edges)
 
     @property
-    def _width(self) -> int:
+    def width(self) -> int:
         return int(self.weighing.empty.centroids.means.values.shape[1])
 
-    def _saw_tasks(self, sizes: Sequence[int]) -> None:
-        self.job.saw_tasks(sizes, bytes_each=8 * (self._width + 3))
+    @property
+    def shard_rows(self) -> int:
+        return min(SHARD_ROWS, max(2**23 // self.width, 2))
+
+    def saw_tasks(self, sizes: Sequence[int]) -> None:
+        self.job.saw_tasks(sizes, bytes_each=8 * (self.width + 3))
 
     def _improved(self, shards: Any, number: int) -> Any:
         seed = int(np.random.default_rng([self.seed, self.size, number]).integers(2**62))
-        depth = max(math.ceil(math.log2(self.size / min(SHARD_ROWS, 2**23 // self._width))), 1)
+        depth = max(math.ceil(math.log2(self.size / self.shard_rows)), 1)
         share = _SAMPLE_ROWS * 2**depth * (1 + number) / self.size
         sampled = shards.map(
             lambda shard: shard.of_units(shard.units[shard.lots(seed + 2**61) < share])
@@ -112,15 +121,14 @@ class ShardedClusters:
             Cuts.of(Shard.joined(self.job.collect(sampled)), depth, seed)
         )
         routed = shards.flatMap(lambda shard: cuts.value.route(shard))
-        return self.job.shuffle(
-            routed, 2**depth, partial(_improve, self.weighing, seed, number == 0)
-        )
+        improve = partial(_improve, self.weighing, seed, number == 0)
+        return self.job.shuffle(routed, 2**depth, improve)
 
     def _with_leftovers_paired(self, shards: Any) -> Any:
         """Each odd shard leaves one cluster. They pair off in order, until the next pass."""
         ends = shards.map(lambda s: (s.size, s.take(np.arange(2 * s.edges, s.size))))
         sizes, free = zip(*self.job.collect(ends), strict=True)
-        self._saw_tasks(sizes)
+        self.saw_tasks(sizes)
         leftovers = Shard.joined(free)
         paired = leftovers.matched(np.arange(leftovers.size // 2 * 2).reshape(-1, 2))
         matched = shards.map(lambda shard: shard.take(shard.pairs.ravel(), shard.edges))
@@ -133,9 +141,8 @@ class ShardedClusters:
         def keys(shard: Shard) -> Any:
             return sort_keys(weighing.costs(shard), shard.leaf[shard.pairs[:, 0]])
 
-        price = _nth_lowest(
-            self.job, self.job.cached(shards.map(lambda s: np.sort(keys(s)))), edges
-        )
+        ranked = self.job.cached(shards.map(lambda shard: np.sort(keys(shard))))
+        price = _nth_lowest(self.job, ranked, edges)
         return shards.map(lambda shard: shard.matched(shard.pairs[keys(shard) <= price]))
 
 

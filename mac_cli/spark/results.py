@@ -30,6 +30,12 @@ def cut_roots(job: Job, merges: Any, applied: int) -> Any:
     return numbered(job, roots.union(job.spark.range(1)).orderBy("row"), "cluster")[0]
 
 
+def stored_labels(job: Job, labels: Any, rows: Any) -> Any:
+    joined = labels.join(rows.drop("features"), "row")
+    named = ["row", "id", "cluster", *{"label"} & set(joined.columns)]
+    return job.stored_frame(joined.select(named).orderBy("row"), "labels.parquet")
+
+
 def flat_scores(labels: Any, size: int) -> dict[str, Any]:
     counted = labels.groupBy("cluster").count().orderBy("cluster").toArrow()
     known = labels.where("label != ''").count() if "label" in labels.columns else 0

@@ -56,12 +56,17 @@ class Shard(NamedTuple):
         return Shard(self.leaf[rows], self.counts[rows], self.means[rows], self.spread[rows], edges)
 
     def lots(self, seed: int) -> Floats:
-        """A number from 0 to 1 for each unit, as if drawn at random, that only its leaf decides."""
-        bits: Array = self.leaf[self.units[:, 0]].astype(np.uint64) + np.uint64(seed)
-        for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-            bits = (bits ^ bits >> np.uint64(30)) * np.uint64(multiplier)
-        lots: Floats = bits / 2.0**64
-        return lots
+        """For each unit."""
+        return lots_of(self.leaf[self.units[:, 0]], seed)
+
+
+def lots_of(rows: Ints, seed: int) -> Floats:
+    """A number from 0 to 1 for each, as if drawn at random, that no other row affects."""
+    bits: Array = rows.astype(np.uint64) + np.uint64(seed)
+    for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        bits = (bits ^ bits >> np.uint64(30)) * np.uint64(multiplier)
+    lots: Floats = bits / 2.0**64
+    return lots
 
 
 class Cuts(NamedTuple):

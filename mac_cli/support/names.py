@@ -6,7 +6,9 @@ FORMAT = 1  # of summaries and run folders
 # Only the tree's are read back: people open and save labels.csv.
 TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
 FLAT_FILES = ("labels.csv", "report.png")
-SPARK_FILES = ("merges.parquet", "labels.parquet")
+SPARK_FILES = ("merges.parquet", "labels.parquet")  # of a tree
+SPARK_PAIR_FILES = ("pairs.parquet", "unmatched.parquet")
+SPARK_TABLES = (*SPARK_FILES, *SPARK_PAIR_FILES)  # which are folders
 
 MACS = ("max-mac", "min-mac")
 SCIPY_LINKAGES = ("average", "weighted", "single", "complete")

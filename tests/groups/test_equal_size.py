@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from mac_cli import EqualSizeClustering
 from mac_cli.groups import points as on_points
+from mac_cli.groups.portions import Portion, Tally
 from tests import naive
 
 
@@ -78,3 +79,27 @@ def test_the_sum_of_squares_of_groups_far_apart():
     points[20:] += 1e9
     model = EqualSizeClustering(4).fit(points)
     assert model.inertia_ == pytest.approx(sum_of_squares(points, model.labels_))
+
+
+def test_portions_keep_the_sizes_and_reach_the_best_assignment():
+    rng = np.random.default_rng(8)
+    centres = 10 * rng.normal(size=(40, 4))
+    points = centres[np.arange(4000) // 100] + 0.1 * rng.normal(size=(4000, 4))
+    labels = np.arange(4000) % 40
+    for done in range(12):
+        for rows in np.split(rng.permutation(4000), 2):
+            portion = Portion(rows, labels[rows], points[rows])
+            labels[rows] = portion.reassigned(centres, is_first=done == 0).label
+        assert np.all(np.bincount(labels) == 100)
+    assert np.mean(labels == np.arange(4000) // 100) > 0.995
+    parts = [Portion(r, labels[r], points[r]).tally() for r in np.split(np.arange(4000), [7, 950])]
+    assert Tally.joined(parts).squares == pytest.approx(sum_of_squares(points, labels))
+
+
+def test_large_tables_lose_little_by_swapping_last(monkeypatch):
+    points = np.random.default_rng(9).normal(size=(4000, 8))
+    thorough = EqualSizeClustering(80).fit(points).inertia_
+    monkeypatch.setattr(on_points, "_LARGE", 0)
+    model = EqualSizeClustering(80).fit(points)
+    assert set(np.bincount(model.labels_)) == {50}
+    assert model.inertia_ < 1.01 * thorough

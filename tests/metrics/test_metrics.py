@@ -97,7 +97,7 @@ def test_a_screen_is_a_lower_bound(metric, offset):
         rows.loc[:149, "a"] = rows["a"][:150] * 1e-6 + offset
     data, chosen, _ = data_of(pd.concat([rows, rows[:50]]), metric, "distance", None)
     graph, every = graph_of(data, chosen), np.arange(350)
-    bounds, scale, squared = graph.screen(every)
+    bounds, scale, squared, _ = graph.screen(every)
     costs = graph.costs(np.repeat(every, 350), np.tile(every, 350)).reshape(350, 350) * scale
     assert np.all(bounds(slice(0, 350), slice(0, 350)) <= (costs**2 if squared else costs))
 

@@ -45,11 +45,13 @@ from pyspark.ml.linalg import Vectors
 
 from mac_cli.spark import points as sharded
 from mac_cli.spark import text_tables
+from mac_cli.spark.groups import split_on_spark
 from mac_cli.spark.job import Job
 from mac_cli.spark.point_input import first_level, number_points, sample_points
-from mac_cli.spark.run import Request, run_on_spark
+from mac_cli.spark.run import run_on_spark
 from mac_cli.spark.shards import Shard
 from mac_cli.spark.sources import read_table
+from mac_cli.spark.start import Request
 from mac_cli.spark.tables import table_of_frame
 
 pytestmark = pytest.mark.filterwarnings("ignore:using column")
@@ -139,6 +141,61 @@ def test_points_are_clustered_as_well_as_locally(point_run, folder, mac):
     assert point_run["adjusted_rand"] == pytest.approx(adjusted_rand_score(BLOB, labels["cluster"]))
 
 
+def split_points(spark, folder, out, progress=lambda done: None):
+    table = read_table(spark, str(folder / "points"), ReadOptions(label="blob"))
+    return split_on_spark(table, Request(Method(), (), None, 7, str(folder / out)), progress)
+
+
+@pytest.fixture(scope="module")
+def point_split(spark, folder):
+    return split_points(spark, folder, "point-split")
+
+
+def groups_in(folder):
+    return pd.read_parquet(folder / "labels.parquet")["cluster"].tolist()
+
+
+def test_points_are_split_as_well_as_locally(point_split, folder, mac):
+    labels = np.array(groups_in(folder / "point-split"))
+    assert np.bincount(labels).tolist() == point_split["cluster_sizes"]
+    assert set(point_split["cluster_sizes"]) == {714, 715}
+    squares = sum(POINTS[labels == g].var(axis=0).sum() * np.sum(labels == g) for g in range(7))
+    local = mac.json("split", folder / "points.csv", "--label", "blob", "-k", 7)["objective"]
+    assert point_split["objective"] == pytest.approx(local | {"score": squares})
+    assert squares <= 1.02 * local["score"]
+    assert "no tree" in mac.error("cut", folder / "point-split", "-k", 2)
+
+
+def test_pairs_of_points_replace_groups(spark, point_split, folder, mac):
+    shutil.copytree(folder / "point-split", "out")
+    options = folder / "points", *POINT_OPTIONS, "--edges", 2400
+    summary = mac.json("match", *options, "--engine=spark", "--out", "out")
+    pairs, left = (pd.read_parquet(f"out/{name}.parquet") for name in ("pairs", "unmatched"))
+    assert sorted([*pairs.source, *pairs.target, *left.id]) == [f"{n:05}" for n in range(5001)]
+    apart = POINTS[pairs.source.astype(int)] - POINTS[pairs.target.astype(int)]
+    assert pairs.weight.tolist() == pytest.approx(sorted(np.linalg.norm(apart, axis=1)))
+    assert summary["weight"] == pytest.approx(pairs.weight.sum())
+    assert (len(pairs), summary["certified"]) == (2400, False)
+    assert summary["weight"] <= 1.02 * mac.json("match", *options)["weight"]
+    assert not Path("out/labels.parquet").exists()
+
+
+def test_few_rows_and_edges_are_paired_and_split_exactly(spark, folder):
+    frame = spark.read.parquet(str(folder / "edges.parquet"))
+    summary = mac_cli.spark.match(frame, "out", edges=9)
+    edges = pd.read_parquet(folder / "edges.parquet")
+    matrix = np.zeros((30, 30))
+    matrix[edges.source, edges.target] = matrix[edges.target, edges.source] = edges.similarity
+    assert summary["certified"]
+    assert summary["weight"] == pytest.approx(naive.best_weight(matrix, 9, True))
+    with pytest.raises(InputError, match="splits points"):
+        mac_cli.spark.split(frame, "out", 2)
+    summary = mac_cli.spark.split(spark.createDataFrame(SMALL), "out", max_size=5)
+    local = mac_cli.EqualSizeClustering(max_size=5).fit(SMALL)
+    assert groups_in(Path("out")) == local.labels_.tolist()
+    assert summary["objective"]["score"] == pytest.approx(local.inertia_)
+
+
 def test_edges_give_the_exact_tree(edge_run, folder, mac):
     local = mac.json("run", folder / "edges.parquet", "-k", 5, "--out", "local")
     assert np.array_equal(load_run(folder / "edge-run").tree.linkage, np.load("local/linkage.npy"))
@@ -161,7 +218,8 @@ def first_level_of(table):
     job = Job(table.frame.sparkSession, str(Path("scratch").resolve()))
     roles = roles_of(table.sample, table.options)
     rows = number_points(job, table, roles)[0].toArrow().sort_by("row").to_pydict()
-    return rows["features"], list(map(str, rows["id"])), roles.account(table.sample)
+    features = [np.frombuffer(row).tolist() for row in rows["features"]]
+    return features, list(map(str, rows["id"])), roles.account(table.sample)
 
 
 SMALL = pd.DataFrame(POINTS[:12, :3], columns=list("abc"))
@@ -351,7 +409,7 @@ with ending_with_block():
     assert any(not is_running() or time.sleep(0.1) for _ in range(600))
 
 
-def test_killing_an_executor_changes_nothing(spark, point_run, folder, mac):
+def killing_an_executor(spark):
     def executor_process(_):
         daemon = str(os.getppid())
         return int(subprocess.check_output(["ps", "-o", "ppid=", "-p", daemon]))
@@ -359,10 +417,22 @@ def test_killing_an_executor_changes_nothing(spark, point_run, folder, mac):
     executors = set(spark.sparkContext.parallelize(range(40), 40).map(executor_process).collect())
     assert len(executors) == 2
 
-    def kill_one(done):  # first called in the middle of a level, with shards cached
-        if len(executors) == 2:
+    def kill_one(done):  # in the middle of the work, with shards cached or stored
+        if len(executors) == 2 and done > 0:
             os.kill(executors.pop(), signal.SIGKILL)
 
+    return kill_one, executors
+
+
+def test_killing_an_executor_changes_no_group(spark, point_split, folder):
+    kill_one, executors = killing_an_executor(spark)
+    split_points(spark, folder, "killed-split", kill_one)
+    assert len(executors) == 1
+    assert groups_in(folder / "killed-split") == groups_in(folder / "point-split")
+
+
+def test_killing_an_executor_changes_nothing(spark, point_run, folder, mac):
+    kill_one, executors = killing_an_executor(spark)
     run_points(spark, folder, "killed", 3000, kill_one)
     assert len(executors) == 1
     merges, labels = written(folder / "killed")
@@ -371,10 +441,14 @@ def test_killing_an_executor_changes_nothing(spark, point_run, folder, mac):
     assert labels["cluster"] == mac.json("cut", folder / "point-run", "-k", 3000)["labels"]
 
 
-def test_one_executor_under_spark_submit_gives_the_same(point_run, edge_run, folder):
+def test_one_executor_under_spark_submit_gives_the_same(
+    point_run, edge_run, point_split, folder, mac
+):
     runs = [
-        ["points.csv", *POINT_OPTIONS, "--out", "one-points"],
-        ["edges.parquet", "-k5", "--out", "one-edges"],
+        ["split", "points.csv", "--label", "blob", "-k7", "--out", "one-split"],
+        ["match", "edges.parquet"],
+        ["run", "points.csv", *POINT_OPTIONS, "--out", "one-points"],
+        ["run", "edges.parquet", "-k5", "--out", "one-edges"],
     ]
     Path("submitted.py").write_text(f"""
 from pyspark.sql import SparkSession
@@ -383,7 +457,7 @@ from mac_cli.spark import points
 vars(points).update({LIMITS})
 SparkSession.builder.getOrCreate()
 for arguments in {runs}:
-    mac(["run", "--engine", "spark", *arguments], standalone_mode=False)
+    mac([*arguments, "--engine", "spark"], standalone_mode=False)
 """)
     submit = [Path(os.environ["SPARK_HOME"], "bin", "spark-submit"), "--master", "local[1]"]
     settings = ["--conf", "spark.ui.enabled=false", "--conf", "spark.sql.shuffle.partitions=3"]
@@ -395,6 +469,8 @@ for arguments in {runs}:
         capture_output=True,
         text=True,
     )
-    assert done.stdout.count("spark engine") == 2, done.stdout + done.stderr[-3000:]
+    assert done.stdout.count("spark engine)\n\n") == 3, done.stdout + done.stderr[-3000:]
+    assert mac("match", folder / "edges.parquet").out in done.stdout
+    assert groups_in(folder / "one-split") == groups_in(folder / "point-split")
     assert written(folder / "one-points") == written(folder / "point-run")
     assert written(folder / "one-edges") == written(folder / "edge-run")

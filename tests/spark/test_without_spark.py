@@ -60,3 +60,27 @@ def test_an_unreachable_master(mac, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         master = f"spark://127.0.0.1:{ours.getsockname()[1]}"
         assert master in mac.error("run", "--engine", "spark", "--master", master, status=1)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "split --min-size=0",
+        "split --sizes=50,100",
+        "split --load=a",
+        "split --together=a",
+        "split -k3 --max-size=60",
+        "split --table=t.csv",
+        "match --within=a",
+        "match --across=a",
+        "match --caliper=a=1",
+        "match --forbid=f.csv",
+        "match --max-distance=0",
+        "match --min-similarity=0",
+        "match --only-edges",
+        "match --method=dummies",
+    ],
+)
+def test_what_spark_cannot_honour_is_refused_by_name(mac, command):
+    error = mac.error(*command.split(), "iris", "--engine=spark")
+    assert "--engine spark" in error and command.split()[-1].split("=")[0] in error
