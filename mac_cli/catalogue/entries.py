@@ -2,6 +2,7 @@
 
 import functools
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mac_cli.errors import InputError
@@ -24,6 +25,8 @@ class Entry:
     bundled: str | None = None
     drop_first: bool = False
     skip_lines: int = 0
+    titles: Sequence[str] = ()  # of the features
+    class_names: Sequence[str] = ()  # where the labels do not say them
 
 
 @functools.cache

@@ -18,8 +18,16 @@ def named_points(entry: Entry, progress: Progress = silent) -> Points:
         features, labels = _bundled(entry.bundled)
     else:
         features, labels = parse_files(entry, [p.read_text() for p in fetch(entry, None, progress)])
-    classes = np.unique(labels, return_inverse=True)[1]
-    return Points(name=entry.name, ids=range(len(features)), classes=classes, features=features)
+    found, classes = np.unique(labels, return_inverse=True)
+    names = entry.class_names or list(map(str, found))
+    return Points(
+        name=entry.name,
+        ids=range(len(features)),
+        classes=classes,
+        features=features,
+        class_names=names,
+        titles=entry.titles,
+    )
 
 
 def _bundled(loader: str) -> tuple[Floats, Array]:

@@ -9,7 +9,7 @@ from mac_cli.catalogue.entries import catalogue, entry_named
 from mac_cli.catalogue.named import named_points
 from mac_cli.errors import InputError
 from mac_cli.reading.files import data_of, note_unused, read_path, refuse_unfit
-from mac_cli.reading.model import Data, ReadOptions
+from mac_cli.reading.model import Data, Points, ReadOptions
 from mac_cli.support.locations import is_url
 from mac_cli.support.progress import Progress, silent
 
@@ -48,4 +48,5 @@ def _read_named(name: str, options: ReadOptions, progress: Progress) -> Data:
     note_unused(name, "a data set", options)
     points = named_points(entry_named(name), progress)
     data = data_of(points.features, points.name, replace(options, kind="points"))
-    return replace(data, classes=points.classes)
+    data = replace(data, classes=points.classes, class_names=points.class_names)
+    return replace(data, titles=points.titles) if isinstance(data, Points) else data

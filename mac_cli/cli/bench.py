@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import click
 
 from mac_cli.cli import options
-from mac_cli.cli.console import console, counted, figure, report_files, table
+from mac_cli.cli.console import console, counted, report_files, table
 from mac_cli.errors import MacError
+from mac_cli.output.text import figure
 
 if TYPE_CHECKING:
     from mac_cli.experiments.results import Result

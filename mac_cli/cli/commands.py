@@ -41,7 +41,8 @@ def run_command(arguments: Sequence[str] | None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = mac.main(arguments, prog_name="mac", standalone_mode=False)
+        typed = list(sys.argv[1:] if arguments is None else arguments)
+        status = mac.main(arguments, prog_name="mac", standalone_mode=False, obj=typed)
         sys.stdout.flush()
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)

@@ -1,7 +1,6 @@
 """What the user sees while a command works: notices and progress, on standard error."""
 
 import contextlib
-import math
 import signal
 import sys
 import threading
@@ -98,13 +97,6 @@ def table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
         ).rstrip()
         for row in rows
     )
-
-
-def figure(value: float | None, shape: str | None = None) -> str:
-    """By default with six digits or more, and without an exponent where that stays short."""
-    if value is None or not math.isfinite(value):
-        return "-"
-    return format(value, shape or (",.0f" if 1e5 <= abs(value) < 1e10 else ",.6g"))
 
 
 def counted(number: int, noun: str) -> str:

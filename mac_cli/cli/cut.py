@@ -8,6 +8,7 @@ from mac_cli.cli import options
 from mac_cli.cli.console import console, counted
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_sizes
+from mac_cli.output.ownership import OF_TREE
 
 
 @click.command()
@@ -43,16 +44,16 @@ def cut(
 
     options.require_one({"-k": k, "--max-size": max_size, "--level": level})
     if out:
-        check_out(out, has_tree=True)
+        check_out(out, OF_TREE)
     with console(quiet) as shown:
-        summary, rows, tree = load_run(folder)
+        summary, rows, tree, portrait = load_run(folder)
         if max_size is not None:
             labels = cuts.cut_by_size(tree, max_size)
         else:
             labels = cuts.cut(tree, k or 0) if level is None else cuts.cut_at_level(tree, level)
         summary |= flat_scores(labels, rows.classes)
         if out:
-            save(out, summary, rows, labels, tree, None)
+            save(out, summary, rows, labels, tree, portrait)
         if as_json:
             click.echo(to_json(summary | {"labels": labels.tolist()}))
             return

@@ -27,7 +27,7 @@ def export(folder: Path, kind: str, path: Path | None) -> None:
     from mac_cli.output.run_folder import load_run
     from mac_cli.support.atomic import check_writable, refuse_overwriting, write_file
 
-    _, rows, tree = load_run(folder)
+    _, rows, tree, _ = load_run(folder)
     content = (to_newick if kind == "newick" else to_graphml)(tree, rows.ids)
     if path:
         check_writable(path.parent)

@@ -15,7 +15,9 @@ from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
+from mac_cli.cli.saving import check_out, save_pairs
 from mac_cli.cli.summaries import Summary, describe_pairs
+from mac_cli.output.ownership import OF_PAIRS
 from mac_cli.support import names
 
 if TYPE_CHECKING:
@@ -114,6 +116,8 @@ def match(
                 listed, weights = ({}, None) if out else load_spark_pairs(Path(job.request.out))
             _show(summary | listed, weights, as_json, shown)
         return
+    if out:
+        check_out(Path(out), OF_PAIRS, [source, *forbid])
     if table is not None:
         tables.check(table, [source, *forbid], as_json, out)
     strata, teams = (
@@ -141,6 +145,8 @@ def match(
         with stops_at_once(), shown.bar("matching") as progress:
             found = pair_rows(data, measure, edges, asked, stated, matcher, progress)
         summary = summarize_pairs(data, measure, found)
+        if out:
+            save_pairs(Path(out), summary, data, measure, found)
         if table is not None:
             tables.write(table, data, pair_columns(data, found.matching.pairs))
         is_printed = not out and table != tables.STANDARD_OUTPUT

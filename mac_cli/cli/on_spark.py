@@ -12,6 +12,7 @@ import click
 
 from mac_cli.cli.console import Console
 from mac_cli.cli.options import refuse_url
+from mac_cli.cli.saving import typed_command
 from mac_cli.cli.summaries import Summary
 from mac_cli.errors import InputError
 from mac_cli.support.atomic import check_writable
@@ -74,5 +75,6 @@ def on_spark(
             raise InputError("a cluster needs --out DIR, at a path that every executor can reach")
         with explained_failures(), shown.bar("spark") as progress:
             table = read_table(spark, source, options)
+            request["commands"] = typed_command()
             whole = Request(out=out or unkept, suits_metric_to_data=True, on_read=say, **request)
             yield OnSpark(table, whole, progress)

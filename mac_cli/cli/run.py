@@ -17,7 +17,7 @@ from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save, spare_input
 from mac_cli.cli.summaries import Summary, describe_each_level, describe_one, describe_several
 from mac_cli.errors import TooLargeError
-from mac_cli.output.ownership import earlier_run
+from mac_cli.output.ownership import OF_GROUPS, OF_TREE, earlier_run
 from mac_cli.support import names
 
 if TYPE_CHECKING:
@@ -128,11 +128,11 @@ def run(
 
 def _check_folders(out: Path, algorithms: Sequence[str], is_several: bool, source: str) -> None:
     if not is_several:
-        check_out(out, has_tree="kmeans" not in algorithms, source=source)
+        check_out(out, OF_GROUPS if "kmeans" in algorithms else OF_TREE, [source])
         return
     spare_input(source, out, earlier_run(out))
     for algorithm in names.ALGORITHMS if "all" in algorithms else algorithms:
-        check_out(out / algorithm, has_tree=algorithm != "kmeans", source=source)
+        check_out(out / algorithm, OF_GROUPS if algorithm == "kmeans" else OF_TREE, [source])
 
 
 def _run_each(
@@ -177,5 +177,11 @@ def _run_one(
         result = cluster(data, method, k, progress)
         summary = summarize(result)
     if folder:
-        save(folder, summary, data, result.labels, result.tree, result.graph)
+        from mac_cli.output.page.portrait import portrait_of
+        from mac_cli.tree.cuts import cut
+
+        # A tree's portrait serves every k, so it goes by neither a very small nor a very large one.
+        groups = cut(result.tree, min(16, data.size)) if result.tree else result.labels
+        portrait = portrait_of(data, groups, method.metric, result.graph)
+        save(folder, summary, data, result.labels, result.tree, portrait)
     return summary, result.labels

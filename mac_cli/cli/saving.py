@@ -1,28 +1,41 @@
-"""`--out`, for the commands that cluster."""
+"""`--out`, for the commands that cluster or pair."""
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import click
+
 from mac_cli.cli.summaries import Summary, title
-from mac_cli.output.ownership import claim, earlier_run, files_of_run
+from mac_cli.errors import silenced
+from mac_cli.output.ownership import claim, earlier_run
+from mac_cli.support import names
 from mac_cli.support.atomic import check_writable, locked, refuse_overwriting
 
 if TYPE_CHECKING:
-    from mac_cli.graphs.protocol import Graph
-    from mac_cli.reading.model import Rows
+    from mac_cli.jobs.pair import Pairing
+    from mac_cli.metrics.metric import Metric
+    from mac_cli.output.page.portrait import Portrait
+    from mac_cli.reading.model import Data, Rows
     from mac_cli.support.arrays import Ints
     from mac_cli.tree.hierarchy import Hierarchy
 
+_NO_COLUMNS = (
+    "The run's folder held no columns, so this page has no view of the rows, and cannot say what "
+    "sets a cluster apart. A new mac run without Spark adds both."
+)
 
-def check_out(folder: Path, has_tree: bool, source: str | None = None) -> None:
+
+def check_out(folder: Path, wanted: Sequence[str], sources: Sequence[str] = ()) -> None:
     """Before the work starts: nothing but an earlier run's files may be replaced."""
     check_writable(folder)
-    wanted = files_of_run(has_tree)
-    spare_input(source, folder, [*wanted, *earlier_run(folder)])
     with locked(folder):  # another run may be putting its files in place
+        for source in sources:
+            spare_input(source, folder, [*wanted, *earlier_run(folder)])
         claim(folder, wanted)
 
 
@@ -33,16 +46,56 @@ def spare_input(source: str | None, folder: Path, files: Sequence[str]) -> None:
         refuse_overwriting(source, [folder / name for name in files])
 
 
+def typed_command() -> list[str]:
+    """If it is known. A page is passed on, so a URL loses its password."""
+    context = click.get_current_context(silent=True)
+    if not context or not context.obj:
+        return []
+    return [re.sub(r"://[^/@\s]*@", "://", shlex.join(["mac", *context.obj]))]
+
+
 def save(
     folder: Path,
     summary: Summary,
     rows: Rows,
     labels: Ints,
     tree: Hierarchy | None,
-    graph: Graph | None,
+    portrait: Portrait | None,
 ) -> None:
+    """A new cut keeps the portrait of its run, with the command that made that."""
+    from mac_cli.output.page import Origin, page_of_clusters
+    from mac_cli.output.page.portrait import portrait_of
     from mac_cli.output.report import report
-    from mac_cli.output.run_folder import save_run
+    from mac_cli.output.run_folder import labels_csv, save_run, tree_files
+    from mac_cli.output.text import to_json
 
-    picture = report(title(summary), rows.ids, labels, tree, graph)
-    save_run(folder, summary, rows, labels, tree, picture)
+    commands = [*(portrait or {}).get("made_by", []), *typed_command()]
+    origin = Origin(commands, shlex.quote(str(folder)), None if portrait else _NO_COLUMNS)
+    files = tree_files(rows, tree) if tree else {}
+    if tree and portrait:
+        files[names.PORTRAIT] = to_json({"made_by": commands} | portrait, compact=True).encode()
+    shown = portrait or portrait_of(rows, 0 * labels)
+    files["labels.csv"] = labels_csv(rows.ids, labels)
+    files["report.png"] = report(title(summary), rows.ids, labels, tree, portrait)
+    files[names.PAGE] = page_of_clusters(summary, rows, shown, labels, tree, origin)
+    save_run(folder, summary, files)
+
+
+def save_pairs(folder: Path, summary: Summary, data: Data, metric: Metric, found: Pairing) -> None:
+    from mac_cli.metrics.build import graph_of
+    from mac_cli.output.page import Origin, page_of_pairs
+    from mac_cli.output.page.pairs import groups_of
+    from mac_cli.output.page.portrait import portrait_of
+    from mac_cli.output.pairs import pairs_csv
+    from mac_cli.output.run_folder import save_run
+    from mac_cli.reading.model import Matrix, Points
+
+    has_all_weights = isinstance(data, Points) or (
+        isinstance(data, Matrix) and not data.has_infinity
+    )
+    with silenced():
+        graph = graph_of(data, metric, at_scale=True) if has_all_weights else None
+    portrait = portrait_of(data, groups_of(found), metric, graph)
+    page = page_of_pairs(summary, data, portrait, found, Origin(typed_command()))
+    pairs = pairs_csv(summary, found.matching.weights.tolist())
+    save_run(folder, summary, {names.PAIRS: pairs, names.PAGE: page})

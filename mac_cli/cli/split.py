@@ -14,6 +14,7 @@ from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_groups
+from mac_cli.output.ownership import OF_GROUPS
 
 if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
@@ -85,7 +86,7 @@ def split(
                 shown.notice("to save each row's group, add --out DIR")
         return
     if out:
-        check_out(Path(out), has_tree=False, source=source)
+        check_out(Path(out), OF_GROUPS, [source])
     if table is not None:
         tables.check(table, [source], as_json, out)
     named = [] if load is None else [Aside("--load", load, holds_numbers=True)]
@@ -105,7 +106,10 @@ def split(
             groups = split_rows(data, measure, wanted, Engine(engine, seed=seed), progress)
         summary = summarize_groups(groups)
         if out:
-            save(Path(out), summary, data, groups.labels, None, groups.graph)
+            from mac_cli.output.page.portrait import portrait_of
+
+            portrait = portrait_of(data, groups.labels, measure, groups.graph)
+            save(Path(out), summary, data, groups.labels, None, portrait)
         if table is not None:
             tables.write(table, data, {"cluster": groups.labels.tolist()})
         tables.echo(to_json(summary) if as_json else describe_groups(summary), table, quiet)

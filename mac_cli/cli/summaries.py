@@ -3,7 +3,8 @@
 from collections import Counter
 from typing import Any, TypeAlias
 
-from mac_cli.cli.console import counted, figure, table
+from mac_cli.cli.console import counted, table
+from mac_cli.output.text import describe_proof, figure
 
 Summary: TypeAlias = dict[str, Any]
 
@@ -48,12 +49,6 @@ def describe_pairs(summary: Summary) -> list[str]:
         ]
         parts.append(f"{heading}:\n{table([['feature', 'before', 'after'], *rows])}")
     return parts
-
-
-def describe_proof(certified: bool, loss: float | None) -> str:
-    if certified:
-        return "certified optimal"
-    return "not certified" if loss is None else f"proved within {100 * loss:.2g}% of the best"
 
 
 def describe_several(summaries: list[Summary]) -> str:

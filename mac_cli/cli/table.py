@@ -13,7 +13,7 @@ import click
 from mac_cli.cli.options import Command
 from mac_cli.cli.saving import spare_input
 from mac_cli.errors import InputError
-from mac_cli.output.ownership import files_of_run
+from mac_cli.output.ownership import OF_PAIRS, OF_TREE
 from mac_cli.support.atomic import check_writable, write_file
 from mac_cli.support.locations import is_url
 
@@ -50,7 +50,7 @@ def check(table: str, sources: Iterable[str], as_json: bool, out: str | Path | N
     is_in_out = out and path.resolve().is_relative_to(Path(out).resolve())
     if out and Path(out).resolve().is_relative_to(path.resolve()):
         raise click.UsageError(f"--out {out} needs {table} as a folder: choose another --table")
-    if is_in_out and path.name.lower() in files_of_run(has_tree=True):
+    if is_in_out and path.name.lower() in (*OF_TREE, *OF_PAIRS):
         raise click.UsageError(f"--out writes {path.name} itself: choose another --table")
 
 

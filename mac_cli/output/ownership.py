@@ -11,14 +11,14 @@ from mac_cli.support import names
 
 SUMMARY = "summary.json"
 LARGEST_SUMMARY = 2**28  # it lists every cluster's size
-_HADOOPS_CHECKSUM = f".{SUMMARY}.crc"
 _KEYS = {"format", "algorithm", "data", "metric", "engine", "n"}
 _AT_FIRST = list(names.SPARK_FILES)  # before Spark's summaries listed their files
 
 
-def files_of_run(has_tree: bool) -> tuple[str, ...]:
-    """Of one that is not on Spark."""
-    return (*(names.TREE_FILES if has_tree else ()), *names.FLAT_FILES, SUMMARY)
+OF_GROUPS = (*names.FLAT_FILES, names.PAGE, SUMMARY)
+OF_TREE = (*names.TREE_FILES, names.PORTRAIT, *OF_GROUPS)
+OF_PAIRS = (names.PAIRS, names.PAGE, SUMMARY)
+_CHECKED = (*names.TREE_FILES, names.PORTRAIT, names.PAGE, names.PAIRS)
 
 
 def vouched_by(summary: bytes, read: Callable[[str], bytes | None]) -> tuple[str, ...]:
@@ -36,15 +36,18 @@ def vouched_by(summary: bytes, read: Callable[[str], bytes | None]) -> tuple[str
     if said["format"] not in range(1, names.FORMAT + 1):
         return ()
     if isinstance(checksums := said.get("sha256"), dict):
-        changed = {
+        whole = [
             name
-            for name in set(names.TREE_FILES) & set(checksums)
-            if hashlib.sha256(read(name) or b"").hexdigest() != checksums[name]
-        }
-        return tuple(name for name in files_of_run(bool(checksums)) if name not in changed)
+            for name in _CHECKED
+            if name in checksums
+            and hashlib.sha256(read(name) or b"").hexdigest() == checksums[name]
+        ]
+        return (*whole, *(() if "pair_count" in said else names.FLAT_FILES), SUMMARY)
     if said["engine"] != "spark" or not isinstance(listed := said.get("files", _AT_FIRST), list):
         return ()
-    return (*(name for name in names.SPARK_TABLES if name in listed), _HADOOPS_CHECKSUM, SUMMARY)
+    tables = [name for name in names.SPARK_TABLES if name in listed]
+    files = [*[names.PAGE] * (names.PAGE in listed), SUMMARY]
+    return (*tables, *(f".{name}.crc" for name in files), *files)  # with Hadoop's checksums
 
 
 def earlier_run(folder: Path) -> tuple[str, ...]:

@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.ticker import MaxNLocator
 
-from mac_cli.graphs.protocol import Graph
 from mac_cli.output.figures import COLORS, new_figure, rendered
-from mac_cli.output.plane import plane_view
+from mac_cli.output.page.portrait import Portrait
+from mac_cli.output.text import clipped
 from mac_cli.support.arrays import Array, Ints
 from mac_cli.tree.hierarchy import Hierarchy
 
@@ -21,18 +21,22 @@ _PALETTE = to_rgba_array([*COLORS, "#332288", "#882255", "#44AA99", "#999933", "
 
 
 def report(
-    title: str, ids: Sequence[str | int], labels: Ints, tree: Hierarchy | None, graph: Graph | None
+    title: str,
+    ids: Sequence[str | int],
+    labels: Ints,
+    tree: Hierarchy | None,
+    portrait: Portrait | None,
 ) -> bytes:
-    """Without a tree there is no dendrogram, and without a graph no view."""
-    lower = ["sizes", "view"] if graph else ["sizes"]
+    """Without a tree there is no dendrogram."""
+    lower = ["sizes", "view"] if portrait and portrait["view"] else ["sizes"]
     layout = [["tree"] * len(lower), lower] if tree and tree.size > 1 else [lower]
     with new_figure(11, 4.2 * len(layout)) as figure:
         panels = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
         if tree and tree.size > 1:
             _draw_tree(panels["tree"], tree, ids, labels)
         _draw_sizes(panels["sizes"], np.bincount(labels))
-        if graph:
-            _draw_view(panels["view"], graph, labels)
+        if portrait and portrait["view"]:
+            _draw_view(panels["view"], portrait, labels)
         figure.suptitle(_shortened(title, 120))
         return rendered(figure)
 
@@ -43,8 +47,7 @@ def _colors(labels: Array) -> Array:
 
 
 def _shortened(text: str, most: int) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    return "".join(letter if letter.isprintable() else " " for letter in clipped(text, most))
 
 
 def _draw_tree(axes: Axes, tree: Hierarchy, ids: Sequence[str | int], labels: Ints) -> None:
@@ -99,10 +102,13 @@ def _draw_sizes(axes: Axes, sizes: Ints) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def _draw_view(axes: Axes, graph: Graph, labels: Ints) -> None:
-    rows, plane = plane_view(graph)
+def _draw_view(axes: Axes, portrait: Portrait, labels: Ints) -> None:
+    rows, view = portrait["rows"], portrait["view"]
     area = np.clip(4000 / len(rows), 2, 30)
-    axes.scatter(plane[:, 0], plane[:, 1], s=area, c=_colors(labels[rows]), linewidths=0)
-    notes = [f"{len(rows):,} random rows"] * (len(rows) < graph.size)
+    mixed = np.random.default_rng(0).permutation(len(rows))  # so that no cluster lies on top
+    x, y = np.array(view["places"][:2])[:, mixed]
+    axes.scatter(x, y, s=area, c=_colors(labels[rows][mixed]), linewidths=0)
+    axes.set_aspect(1 / view["stretch"], "datalim")
+    notes = [f"{len(rows):,} random rows"] * (len(rows) < len(labels))
     notes += ["colours repeat"] * (int(labels.max()) >= len(_PALETTE))
-    axes.set(title=", ".join(["The two main directions", *notes]), xticks=[], yticks=[])
+    axes.set(title=", ".join([view["title"], *notes]), xticks=[], yticks=[])

@@ -1,9 +1,10 @@
 """The folder that `--out` writes, and that `mac cut` and `mac export` read."""
 
+import contextlib
 import hashlib
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from mac_cli.output.text import as_text, to_csv, to_json
 from mac_cli.reading.model import Rows
 from mac_cli.support.arrays import Array, Ints
 from mac_cli.support.atomic import write_files
-from mac_cli.support.names import FORMAT, SPARK_FILES, TREE_FILES
+from mac_cli.support.names import FLAT_FILES, FORMAT, PORTRAIT, SPARK_FILES, TREE_FILES
 from mac_cli.tree.hierarchy import Hierarchy, Level
 
 
@@ -24,28 +25,17 @@ class SavedRun(NamedTuple):
     summary: dict[str, Any]
     rows: Rows
     tree: Hierarchy
+    portrait: dict[str, Any] | None = None
 
 
 def labels_csv(ids: Sequence[str | int], labels: Ints) -> bytes:
     return to_csv([("id", "cluster"), *zip(map(as_text, ids), labels.tolist(), strict=True)])
 
 
-def save_run(
-    folder: Path,
-    summary: dict[str, Any],
-    rows: Rows,
-    labels: Ints,
-    tree: Hierarchy | None,
-    report: bytes,
-) -> None:
+def save_run(folder: Path, summary: dict[str, Any], files: Mapping[str, bytes]) -> None:
     """The summary goes in last, and its checksums tell a whole run from a mix of two."""
-    kept = _tree_files(rows, tree) if tree else {}
-    checksums = {name: hashlib.sha256(content).hexdigest() for name, content in kept.items()}
-    files = kept | {
-        "labels.csv": labels_csv(rows.ids, labels),
-        "report.png": report,
-        SUMMARY: to_json(summary | {"sha256": checksums}).encode() + b"\n",
-    }
+    checksums = {n: hashlib.sha256(c).hexdigest() for n, c in files.items() if n not in FLAT_FILES}
+    files = {**files, SUMMARY: to_json(summary | {"sha256": checksums}).encode() + b"\n"}
     # A new cut of Spark's tree leaves Spark's own tables where they are.
     stays = SPARK_FILES if summary["engine"] == "spark" else ()
     write_files(folder, files, lambda: [n for n in claim(folder, files) if n not in stays])
@@ -93,7 +83,7 @@ def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
         summary.pop("files", None)
         return SavedRun(summary, *load_spark_tree(folder, summary, levels))
     checksums = summary.pop("sha256")
-    if not checksums:
+    if TREE_FILES[0] not in checksums:
         raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
     linkage, weights, described = (_verified(folder / n, checksums[n]) for n in TREE_FILES)
     tree = Hierarchy(np.load(io.BytesIO(linkage)), np.load(io.BytesIO(weights)), levels)
@@ -101,7 +91,10 @@ def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
     rows = Rows(
         name=summary["data"], ids=ids or range(tree.size), classes=classes and np.array(classes)
     )
-    return SavedRun(summary, rows, tree)
+    portrait = None
+    with contextlib.suppress(KeyError, InputError):  # the tree does without it
+        portrait = json.loads(_verified(folder / PORTRAIT, checksums[PORTRAIT]))
+    return SavedRun(summary, rows, tree, portrait)
 
 
 def _verified(path: Path, checksum: str) -> bytes:
@@ -112,7 +105,7 @@ def _verified(path: Path, checksum: str) -> bytes:
     return content
 
 
-def _tree_files(rows: Rows, tree: Hierarchy) -> dict[str, bytes]:
+def tree_files(rows: Rows, tree: Hierarchy) -> dict[str, bytes]:
     described = {
         "ids": None if isinstance(rows.ids, range) else list(rows.ids),
         "classes": None if rows.classes is None else rows.classes.tolist(),

@@ -1,4 +1,4 @@
-"""JSON and CSV that other programs read as they were meant."""
+"""JSON and CSV that other programs read as they were meant, and figures for people."""
 
 import csv
 import io
@@ -13,9 +13,9 @@ _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 _DECIMAL = re.compile(r"[-+]\d*[.,]?\d+(e[-+]?\d+)?")
 
 
-def to_json(value: Any) -> str:
+def to_json(value: Any, compact: bool = False) -> str:
     """JSON has no NaN or infinity, so they become null. It is ASCII, which fits any console."""
-    return json.dumps(_finite(value), allow_nan=False)
+    return json.dumps(_finite(value), allow_nan=False, separators=(",", ":") if compact else None)
 
 
 def _finite(value: Any) -> Any:
@@ -47,3 +47,20 @@ def to_csv(rows: Iterable[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
+
+
+def figure(value: float | None, shape: str | None = None) -> str:
+    """By default with six digits or more, and without an exponent where that stays short."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return format(value, shape or (",.0f" if 1e5 <= abs(value) < 1e10 else ",.6g"))
+
+
+def describe_proof(certified: bool, loss: float | None) -> str:
+    if certified:
+        return "certified optimal"
+    return "not certified" if loss is None else f"proved within {100 * loss:.2g}% of the best"
+
+
+def clipped(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -57,15 +57,23 @@ def edges_of_network(network: Network, options: ReadOptions) -> EdgeList:
         if "" in ids:
             raise InputError(f"--id {options.id}: {network.ids[ids.index('')]!r} has none")
         account = replace(account, ids=known.title(column))
+    class_names: list[str] = []
     if options.label:
         column = known.find(options.label, "--label")
         if "" in (labels := known.columns[column].text()):
             raise InputError(f"--label {options.label}: {ids[labels.index('')]!r} has none")
-        classes = classes_of(known, column, options)
+        classes, class_names = classes_of(known, column, options)
         account = replace(account, label=known.title(column))
     found = find_aside(known, options)
     aside = side_columns(known, found, numbers_of(known, numeric_among(known, found), None))
-    vertices = Rows(name=known.name, ids=ids, classes=classes, account=account, aside=aside)
+    vertices = Rows(
+        name=known.name,
+        ids=ids,
+        classes=classes,
+        class_names=class_names,
+        account=account,
+        aside=aside,
+    )
     weights = weights_of(table, roles, options)
     if options.missing != "drop":  # the edge's ends name it better than its row
         return edge_list(vertices, network.pairs, weights, directed(options, table, roles))
@@ -117,6 +125,7 @@ def edge_list(vertices: Rows, pairs: Ints, weights: Floats, options: ReadOptions
         name=name,
         ids=ids,
         classes=vertices.classes,
+        class_names=vertices.class_names,
         account=vertices.account,
         aside=vertices.aside,
         pairs=np.column_stack([u[first], v[first]]),

@@ -66,6 +66,7 @@ def as_matrix(
         name=points.name,
         ids=ids,
         classes=classes,
+        class_names=points.class_names,
         account=points.account,
         aside=points.aside,
         matrix=matrix,

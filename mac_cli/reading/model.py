@@ -84,6 +84,7 @@ class Rows:
     name: str
     ids: Sequence[str | int]  # the input's own, or else row numbers from 0
     classes: Ints | None = None  # -1 for a row without one
+    class_names: Sequence[str] = ()
     account: Account = field(default_factory=Account)
     aside: Mapping[Aside, SideColumn] = field(default_factory=dict)
     table: "Table | None" = None  # if it was kept
@@ -109,6 +110,10 @@ class Rows:
 class Points(Rows):
     features: Any  # finite floats, in a NumPy array or a SciPy CSR array
     categories: Mapping[int, Sequence[str]] = field(default_factory=dict)  # of the coded features
+
+    titles: Sequence[str] = ()  # of a data set's numbered columns
+    spreads: Floats | None = None  # of the features before they were standardised,
+    means: Floats | None = None  # and their means
 
     def take(self, rows: Ints) -> "Points":
         return replace(

@@ -30,10 +30,12 @@ def points_of_table(table: Table, roles: Roles, options: ReadOptions) -> Data:
     aside, categories = side_columns(table, roles.aside, numbers), {}
     for column in roles.categories:
         numbers[column], categories[owners.index(column)] = _categories(table, column)
+    classes, names = (None, ()) if roles.label is None else classes_of(table, roles.label, options)
     points = Points(
         name=table.name,
         ids=range(table.size) if roles.id is None else ids_of(table, roles.id),
-        classes=None if roles.label is None else classes_of(table, roles.label, options),
+        classes=classes,
+        class_names=names,
         account=roles.account(table),
         features=_side_by_side(table, {c: numbers[c][: table.size] for c in roles.features}),
         categories=categories,
@@ -70,10 +72,12 @@ def standardized(points: Points) -> Points:
     """Each column at mean 0 and variance 1. A constant one becomes 0."""
     values: Floats = points.features.astype(np.float64, order="C")
     is_constant = values.max(axis=0) == values.min(axis=0)
-    values = np.ldexp(values, -np.frexp(np.abs(values).max(axis=0))[1], out=values)
-    values -= values.mean(axis=0)
-    values /= np.where(is_constant, np.inf, values.std(axis=0))
-    return replace(points, features=values)
+    exponents = np.frexp(np.abs(values).max(axis=0))[1]
+    values = np.ldexp(values, -exponents, out=values)
+    values -= (means := values.mean(axis=0))
+    values /= np.where(is_constant, np.inf, spreads := values.std(axis=0))
+    means, spreads = np.ldexp([means, spreads], exponents)
+    return replace(points, features=values, means=means, spreads=spreads)
 
 
 def ids_of(table: Table, column: int) -> list[str]:
@@ -93,8 +97,8 @@ def class_name(label: str) -> str:
     return same_name(unicodedata.normalize("NFKC", label))
 
 
-def classes_of(table: Table, column: int, options: ReadOptions) -> Ints:
-    """-1 for a row without a label, which only `--missing drop` lets through."""
+def classes_of(table: Table, column: int, options: ReadOptions) -> tuple[Ints, list[str]]:
+    """And their names. -1 for a row without a label, which only `--missing drop` lets through."""
     table.check(column)
     cells = table.columns[column].cells()
     numbers, by_cell = {"": -1}, {}
@@ -110,7 +114,7 @@ def classes_of(table: Table, column: int, options: ReadOptions) -> Ints:
         raise InputError(
             f"{table.describe_cell(row, column)} has no label: fill it in, or give --missing drop"
         )
-    return classes
+    return classes, list(numbers)[1:]
 
 
 def _categories(table: Table, number: int) -> tuple[Floats, list[str]]:

@@ -7,24 +7,32 @@ from collections.abc import Callable, Sequence
 from mac_cli.errors import InputError
 from mac_cli.jobs.summary import Summary
 from mac_cli.output.ownership import LARGEST_SUMMARY, SUMMARY, refuse_in_the_way, vouched_by
+from mac_cli.output.page import Origin, page_of_summary
 from mac_cli.output.text import to_json
 from mac_cli.spark.job import Job
+from mac_cli.spark.start import Request
 from mac_cli.spark.storage import real_place
 from mac_cli.spark.tables import SparkTable
-from mac_cli.support.names import SPARK_TABLES
+from mac_cli.support.names import PAGE, SPARK_TABLES
+
+_NO_ROWS = "Spark keeps the rows on its executors, so this page has no view, columns or search. "
+_WITH_TREE = "On a local copy of the folder, mac cut with --out gives a page with the tree."
 
 
 def written_by(
-    work: Callable[[Job], Summary], table: SparkTable, out: str, tables: Sequence[str]
+    work: Callable[[Job], Summary], table: SparkTable, request: Request, tables: Sequence[str]
 ) -> Summary:
     """`work` leaves these tables in the job's scratch folder."""
-    started, job = time.perf_counter(), Job(table.frame.sparkSession, out)
-    files = [*tables, SUMMARY]
+    started, job = time.perf_counter(), Job(table.frame.sparkSession, request.out)
+    files = [*tables, PAGE, SUMMARY]
     _claim(job, table.urls, files)
     try:
         summary = work(job) | {"engine": "spark", "files": files}
         summary |= {"rounds": job.rounds, "largest_task": job.largest_task}
         summary["seconds"] = time.perf_counter() - started
+        more = _WITH_TREE if "levels" in summary else f"The result is in {tables[0]}."
+        page = page_of_summary(summary, Origin(request.commands, lacks=_NO_ROWS + more))
+        job.storage.write(f"{job.scratch}/{PAGE}", page)
         job.storage.write(f"{job.scratch}/{SUMMARY}", to_json(summary).encode() + b"\n")
         # Without its summary a folder is no finished run, so that goes first and comes last.
         for name in reversed(_claim(job, table.urls, files)):

@@ -61,7 +61,7 @@ def split_on_spark(
             **groups_summary(wanted, "sum of squares", *scores),
         }
 
-    return folder.written_by(work, table, request.out, ["labels.parquet"])
+    return folder.written_by(work, table, request, ["labels.parquet"])
 
 
 def _equal_groups(rows: ShardedClusters, k: int, progress: Progress) -> tuple[Any, Tally]:

@@ -40,7 +40,7 @@ def match_on_spark(
             "read": start.read,
         }
 
-    return folder.written_by(work, table, request.out, SPARK_PAIR_FILES)
+    return folder.written_by(work, table, request, SPARK_PAIR_FILES)
 
 
 def _matched(job: Job, start: Start, edges: int, progress: Progress) -> tuple[Any, float | None]:

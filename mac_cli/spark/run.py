@@ -54,7 +54,7 @@ def run_on_spark(table: SparkTable, request: Request, progress: Progress = silen
             **_tree_scores(tree, start),
         }
 
-    return folder.written_by(work, table, request.out, SPARK_FILES)
+    return folder.written_by(work, table, request, SPARK_FILES)
 
 
 def _build(job: Job, start: Start, k: int, progress: Progress) -> _Tree:

@@ -33,6 +33,7 @@ class Request(NamedTuple):
     on_read: Callable[[str, Summary], None] = lambda name, read: None
     usual_metric: str | None = None  # for points, if nothing else settles it
     takes_edges: bool = True
+    commands: Sequence[str] = ()  # for the page
 
 
 class Start(NamedTuple):

@@ -3,9 +3,10 @@
 FORMAT = 1  # of summaries and run folders
 
 # Of a run folder, besides summary.json.
-# Only the tree's are read back: people open and save labels.csv.
-TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
+# All but these two have a checksum there: people open and save labels.csv.
 FLAT_FILES = ("labels.csv", "report.png")
+TREE_FILES = ("linkage.npy", "weights.npy", "rows.json")
+PAGE, PORTRAIT, PAIRS = "report.html", "portrait.json", "pairs.csv"
 SPARK_FILES = ("merges.parquet", "labels.parquet")  # of a tree
 SPARK_PAIR_FILES = ("pairs.parquet", "unmatched.parquet")
 SPARK_TABLES = (*SPARK_FILES, *SPARK_PAIR_FILES)  # which are folders

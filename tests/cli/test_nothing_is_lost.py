@@ -16,8 +16,9 @@ RELEASED = {
     "split": HERE / "format-1-others" / "split",
     "spark": HERE / "format-1-others" / "spark",
 }
-FLAT = {"labels.csv", "report.png", "summary.json"}
+FLAT = {"labels.csv", "report.png", "report.html", "summary.json"}
 TREE = FLAT | {"linkage.npy", "weights.npy", "rows.json"}
+PAIRS = {"pairs.csv", "report.html", "summary.json"}
 CONFIG = 'repeats = 1\n[[datasets]]\nname = "iris"\n[[algorithms]]\nname = "random"\n'
 
 
@@ -40,16 +41,17 @@ def everything(folder="."):
     return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", sorted(TREE | {"labels.parquet", "notes.txt"}))
+@pytest.mark.parametrize("name", sorted(TREE | PAIRS | {"labels.parquet", "notes.txt"}))
 @pytest.mark.parametrize(
     ("command", "written"),
     [
-        (["run"], TREE),
+        (["run"], TREE | {"portrait.json"}),
+        (["match", "iris"], PAIRS),
         (["run", "-a", "kmeans"], FLAT),
         (["split", "iris"], FLAT),
         (["cut", RELEASED["tree"], "-k", 2], TREE),
     ],
-    ids=["run", "kmeans", "split", "cut"],
+    ids=["run", "match", "kmeans", "split", "cut"],
 )
 def test_a_users_file_is_in_the_way_or_stays(mac, command, written, name):
     path = mine("out", name)

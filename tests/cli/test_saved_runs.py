@@ -44,6 +44,7 @@ def test_split_saves_equal_groups(mac):
         "labels.csv",
         "summary.json",
         "report.png",
+        "report.html",
     }
     assert (
         np.bincount(clusters_in(Path("out/labels.csv").read_text())).tolist()

@@ -1,0 +1,235 @@
+"""report.html in a real browser. In CI a skip is a failure."""
+
+import csv
+import json
+import os
+import shutil
+from pathlib import Path
+
+import networkx
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+from sklearn.datasets import load_iris, load_wine
+
+from mac_cli.output.page import portrait
+
+CHROMIUM = shutil.which("chromium")
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parent.parent / "examples"
+NAMES = ["</script>", "<!--<script>", "<img src=x onerror=alert(1)>", "=1+1", 'a,"b"', "x\ny"]
+NAMES += ["Zoë\u2028😀", "/* RUN */", "\\1$&", "007", "__proto__", "&amp;"]
+
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium: apt-get install chromium"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
+
+
+@pytest.fixture
+def visit(browser, mac, monkeypatch):
+    """Runs a command with --out, and opens its page. No error and no request may follow."""
+    monkeypatch.setattr("mac_cli.output.report.report", lambda *_: b"a picture")
+    context, faults = browser.new_context(offline=True), []
+    context.set_default_timeout(10_000)
+
+    def opened(*command, out="out", width=1200):
+        mac(*command, "--out", out)
+        page, url = context.new_page(), Path(out, "report.html").resolve().as_uri()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, faults.append)
+        page.on("request", lambda request: request.url == url or faults.append(request.url))
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(url)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert not any(word in page.inner_text("main") for word in ("NaN", "undefined", "null"))
+        return page
+
+    yield opened
+    context.close()
+    assert faults == []
+
+
+def saved_labels(page):
+    with page.expect_download() as download:
+        page.click("#save")
+    return Path(download.value.path()).read_bytes().decode()
+
+
+def found(page, text):
+    page.fill("#search", text)
+    return page.locator("#found li").all_text_contents()
+
+
+def scores(page):
+    return page.locator("#scores dd").all_inner_texts()
+
+
+def scores_of(summary):
+    sizes = dict.fromkeys(f"{extreme(summary['cluster_sizes']):,}" for extreme in (min, max))
+    return [
+        " to ".join(sizes),
+        *(f"{summary[k]:.3f}" for k in ("size_ratio", "rand", "adjusted_rand")),
+    ]
+
+
+def pictures(page):
+    return page.inner_html("#tree"), page.evaluate("document.getElementById('view').toDataURL()")
+
+
+@pytest.mark.parametrize("how", [[], ["--balance", "1/4"], ["-a", "single"]], ids=str)
+def test_every_k_is_what_mac_cut_gives(visit, mac, how):
+    page = visit("run", "iris", *how)
+    for k in (1, 2, 7, 41, 150):
+        before = pictures(page)
+        page.fill("#k", str(k))
+        assert all(old != new for old, new in zip(before, pictures(page), strict=True))
+        assert saved_labels(page) == mac("cut", "out", "-k", k).out
+        assert scores(page) == scores_of(mac.json("cut", "out", "-k", k))
+
+
+def test_it_works_by_keyboard_on_a_phone(visit, mac):
+    page = visit("run", "iris", width=340)
+    for key in ("Tab", "Tab", "ArrowRight", "ArrowRight", "Tab", "1", "4", "9"):
+        page.keyboard.press(key)
+    assert page.inner_text("#headline") == "150 rows in 5 clusters"
+    cluster = mac.json("cut", "out", "-k", 5)["labels"][149]
+    assert page.inner_text("#found li") == f"149 is in cluster {cluster}; known class: virginica"
+    assert "mac run iris --out out" in page.inner_text("#facts")
+    assert "All 8 levels are matchings that are certified optimal" in page.inner_text("#facts")
+
+
+def test_ids_and_names_stay_text(visit, mac):
+    with Path("odd.csv").open("w", encoding="utf-8", newline="") as file:
+        rows = ((name, i**1.5, NAMES[i // 6]) for i, name in enumerate(NAMES))
+        csv.writer(file).writerows([("id", NAMES[2], "label"), *rows])
+    page = visit("run", "odd.csv", "--label", "label")
+    page.fill("#k", "3")
+    assert saved_labels(page) == mac("cut", "out", "-k", 3).out
+    for name in set(NAMES) - {"x\ny"}:
+        assert found(page, name)[0].startswith(f"{name} is in cluster")
+    assert all(name in page.inner_text("#details") for name in NAMES[:3])
+    assert page.locator("img").count() == 0
+
+
+def test_columns_keep_their_own_units(visit, mac):
+    page = visit("split", "wine", "--standardize")
+    labels = np.loadtxt("out/labels.csv", int, delimiter=",", skiprows=1)[:, 1]
+    proline = load_wine().data[:, -1]
+    cells = page.locator(".card").first.locator("td").all_inner_texts()
+    means = proline[labels == 0].mean(), proline[labels != 0].mean()
+    assert cells[:3] == ["proline", f"{means[0]:,.0f} ▲", f"{means[1]:,.0f}"]
+    assert saved_labels(page) == Path("out/labels.csv").read_text()
+
+
+def test_typical_rows_are_nearest_the_middle(visit):
+    page, setosa = visit("split", "iris"), load_iris().data[:50]
+    nearest = np.argsort(np.linalg.norm(setosa - setosa.mean(axis=0), axis=1))[:3]
+    assert page.locator(".card p").nth(2).inner_text().startswith(", ".join(map(str, nearest)))
+
+
+def test_a_new_cut_has_the_runs_page(visit, mac):
+    run = visit("run", "wine", "--metric", "l2")
+    run.fill("#k", "5")
+    again = visit("cut", "out", "-k", 5, out="again")
+    assert again.inner_text("#details") == run.inner_text("#details")
+    assert again.locator("#facts pre").count() == 2
+    by_size = visit("cut", "again", "--max-size", 22, out="again")
+    assert saved_labels(by_size) == mac("cut", "out", "--max-size", 22).out
+
+
+@pytest.mark.parametrize("folder", ["format-1", "format-1-others/spark"])
+def test_an_older_folder_shows_what_it_has(visit, mac, folder):
+    mac("run", "--out", "out")
+    page = visit("cut", HERE / folder, "-k", 2)
+    assert "no view" in page.inner_text("#notes") and page.is_hidden("#view")
+    assert page.is_visible("#tree svg") and not Path("out/portrait.json").exists()
+    assert saved_labels(page) == mac("cut", HERE / folder, "-k", 2).out
+
+
+def test_a_sample_says_so_and_counts_all_rows(visit, mac, monkeypatch):
+    monkeypatch.setattr(portrait, "ALL_ROWS", 100)
+    monkeypatch.setattr(portrait, "SAMPLED_ROWS", 40)
+    page = visit("run", "iris")
+    page.fill("#k", "9")
+    assert scores(page) == scores_of(summary := mac.json("cut", "out", "-k", 9))
+    assert "sample of 40 of the 150" in page.inner_text("#notes") and page.is_hidden("#save")
+    assert page.inner_text("#recut").startswith("mac cut out -k 9")
+    rows = json.loads(Path("out/portrait.json").read_text())["rows"]
+    for row in rows[::8]:
+        assert f"is in cluster {summary['labels'][row]};" in found(page, str(row))[0]
+    assert found(page, str(min(set(range(150)) - set(rows)))) == []
+    assert "in the sample" in page.inner_text("#found")
+    assert "These are 20 of them" in visit("split", "iris", "-k", 75).inner_text("#details")
+    assert "75 pairs" in visit("match", "iris").inner_text("#headline")
+
+
+def test_long_ids_and_many_columns_fit_the_size_limit(visit):
+    rng = np.random.default_rng(0)
+    rows = ([f"{'<é' * 150}{n}", *rng.random(100)] for n in range(3000))
+    with Path("wide.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([["id", *(f"x{n}" for n in range(100))], *rows])
+    assert "most telling of 100" in visit("split", "wide.csv", "-k", 2).inner_text("#details")
+    assert Path("out/report.html").stat().st_size < 5e6
+
+
+def test_places_with_loads_show_their_limits(visit):
+    limits = "--id", "order", "--load", "kg", "--max-size", 700
+    page = visit("split", EXAMPLES / "deliveries.xlsx", *limits, width=360)
+    loads = json.loads(Path("out/summary.json").read_text())["cluster_loads"]
+    assert f"load {loads[0]:g} (at most 700)" in page.locator(".card").first.inner_text()
+    assert page.locator("#sizes line[stroke-dasharray]").count() == len(loads)
+
+
+def test_places_are_in_proportion_across_the_date_line(visit):
+    Path("places.csv").write_text("lon,lat\n179,59.5\n-179,59.5\n179,60.5\n-179,60.5\n")
+    view = visit("run", "places.csv").evaluate("run.view")
+    across, up = np.ptp(view["places"], axis=1)
+    assert across * view["stretch"] == pytest.approx(up, rel=1e-3)
+
+
+def test_pairs_of_two_arms(visit, mac):
+    command = "match", EXAMPLES / "trial.csv", "--across", "arm", "--metric", "mahalanobis"
+    page, summary = visit(*command, "--within", "site"), mac.json(*command, "--within", "site")
+    assert Path("out/pairs.csv").read_text() == mac(*command, "--within", "site").out
+    source, target = summary["pairs"][0]
+    assert found(page, source)[0].startswith(f"{source} is paired with {target}")
+    assert found(page, summary["unmatched"][0])[0].endswith("is left over")
+    shown = page.locator("#balance circle").all_text_contents()
+    balance = summary["arms"]["balance"]
+    assert sorted(shown) == sorted(f"{b[k]:.3f}" for b in balance for k in ("before", "after"))
+    assert "holds pairs" in mac.error("cut", "out", "-k", 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("x,y\n1,2\n", []),
+        ("x,y,z\n" + "1,1,1\n" * 5, ["--metric", "l2"]),
+        ("x,y\n1e300,-1e300\n2e300,0\n0,1e300\n", ["--metric", "l2"]),
+        ("x,y,z\n1e-300,0,0\n2e-300,0,0\n5e-300,1e-300,0\n", ["--metric", "l2"]),
+        ("age,role\n24,cook\n58,cook\n31,nurse\n49,nurse\n", ["--metric", "gower"]),
+        ("source,target\na,b\nc,d\nd,e\n", ["--weights", "similarity"]),
+        ("0,1,4\n1,0,2\n4,2,0\n", ["--kind", "matrix", "--weights", "distance"]),
+    ],
+    ids=["one row", "equal rows", "huge", "tiny", "categories", "components", "matrix"],
+)
+def test_awkward_data(visit, content, options):
+    Path("in.csv").write_text(content)
+    for command in ("run", "match"):
+        assert visit(command, "in.csv", *options).is_visible("#view")
+
+
+def test_a_graphs_typical_vertices_are_its_hubs(visit):
+    networkx.write_graphml(networkx.karate_club_graph(), "club.graphml")
+    page = visit("split", "club.graphml", "--label", "club", "--weights", "similarity")
+    cards = page.locator(".card").all_inner_texts()
+    assert "Mr. Hi" in cards[0] and [card.split("\n")[-1].split(",")[0] for card in cards] == [
+        "0",
+        "33",
+    ]
