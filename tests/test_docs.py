@@ -24,8 +24,13 @@ def beside_the_examples(offline):
     shutil.copytree(ROOT / "examples", "examples")
 
 
-@pytest.mark.parametrize("script", [p for p in examples("sh") if p.values[0].startswith("mac ")])
+SCRIPTS = [script for script in examples("sh") if script.values[0].startswith("mac ")]
+WISHES = re.findall(r"^\|.*\| `(mac .*)` \|$", PAGES[0].read_text("utf-8"), re.M)
+
+
+@pytest.mark.parametrize("script", [*SCRIPTS, pytest.param("\n".join(WISHES), id="I want")])
 def test_commands(script, mac):
+    assert script
     for line in script.splitlines():
         words = shlex.split(line, comments=True)
         words, saved = (words[:-2], words[-1]) if ">" in words else (words, "printed")
@@ -47,5 +52,9 @@ def test_the_readmes_output_is_real(mac):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    for file, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?(.*?)\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert heading in [re.sub(r"[^-\w ]", "", title).replace(" ", "-") for title in titles]

@@ -10,6 +10,7 @@ import click
 
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, report_files, table
+from mac_cli.cli.help import Sectioned
 from mac_cli.errors import MacError
 from mac_cli.output.text import figure
 
@@ -25,7 +26,7 @@ _TITLES = {
 }
 
 
-@click.command()
+@click.command(cls=Sectioned, sections={"Common options": "--filtered --config --out"})
 @click.option("--filtered", is_flag=True, help="Prune the data to 2^N rows in equal classes.")
 @click.option(
     "--config",

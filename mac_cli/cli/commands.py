@@ -14,6 +14,7 @@ from mac_cli.cli.cut import cut
 from mac_cli.cli.download import download
 from mac_cli.cli.export import export
 from mac_cli.cli.graph import graph
+from mac_cli.cli.help import Commands
 from mac_cli.cli.match import match
 from mac_cli.cli.plot import plot
 from mac_cli.cli.run import run
@@ -22,6 +23,7 @@ from mac_cli.errors import InputError, MacError
 
 
 @click.group(
+    cls=Commands,
     commands=[run, split, match, cut, export, graph, download, bench, plot, bounds],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,

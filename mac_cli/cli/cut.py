@@ -6,12 +6,15 @@ import click
 
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted
+from mac_cli.cli.help import Sectioned
 from mac_cli.cli.saving import check_out, save
 from mac_cli.cli.summaries import describe_sizes
 from mac_cli.output.ownership import OF_TREE
 
 
-@click.command()
+@click.command(
+    cls=Sectioned, sections={"Give one of": "-k --max-size --level", "Output": "--out --json -q"}
+)
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("-k", type=int, help="Number of clusters.")
 @click.option("--max-size", type=int, metavar="S", help="The largest subtrees of at most S rows.")

@@ -10,6 +10,7 @@ import click
 
 from mac_cli.cli import options
 from mac_cli.cli.console import console, counted, stops_at_once
+from mac_cli.cli.help import Sectioned
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import spare_input
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
 
 
-@click.command()
+@click.command(cls=Sectioned, sections={"Common options": "-o --metric --neighbors --standardize"})
 @click.argument("source", metavar="DATA")
 @click.option(
     "-o",

@@ -12,6 +12,7 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
+from mac_cli.cli.help import Sectioned
 from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
@@ -24,7 +25,15 @@ if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
 
 
-@click.command()
+@click.command(
+    cls=Sectioned,
+    sections={
+        "Common options": "--metric --standardize --edges --out --table",
+        "Rules": "--within --across --caliper --forbid --only-edges "
+        "--max-distance --min-similarity",
+        "The method": "-a --method",
+    },
+)
 @click.argument("source", metavar="DATA")
 @click.option("--edges", type=int, metavar="K", help="Number of pairs.  [default: the most]")
 @click.option("--within", multiple=True, metavar="COLUMN", help="A pair shares this value.")
@@ -60,7 +69,7 @@ if TYPE_CHECKING:
 @options.epsilon
 @options.seed
 @options.jobs
-@click.option("--out", metavar="DIR", help="Save the pairs here, instead of printing them.")
+@click.option("--out", metavar="DIR", help="Save the pairs and report.html here, and print none.")
 @options.as_json
 @options.quiet
 @options.reading

@@ -11,6 +11,7 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
+from mac_cli.cli.help import Sectioned
 from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.options import Choice
 from mac_cli.cli.reading import read
@@ -26,7 +27,13 @@ if TYPE_CHECKING:
     from mac_cli.support.arrays import Ints
 
 
-@click.command()
+@click.command(
+    cls=Sectioned,
+    sections={
+        "Common options": "-k --metric --standardize --balance --out --table",
+        "The tree": "-a --schedule --linkage --refine",
+    },
+)
 @click.argument("source", metavar="[DATA]", default="iris")
 @click.option(
     "-a",
@@ -63,7 +70,7 @@ if TYPE_CHECKING:
 @options.epsilon
 @options.seed
 @options.jobs
-@click.option("--out", metavar="DIR", help="Save the run here.")
+@click.option("--out", metavar="DIR", help="Save the tree, its labels and report.html here.")
 @tables.option("a cluster column for each algorithm")
 @click.option("--levels", "show_levels", is_flag=True, help="Print each level's figures too.")
 @options.as_json

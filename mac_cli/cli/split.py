@@ -10,6 +10,7 @@ import click
 from mac_cli.cli import options
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import console, stops_at_once
+from mac_cli.cli.help import Sectioned
 from mac_cli.cli.on_spark import is_spark, on_spark
 from mac_cli.cli.reading import read
 from mac_cli.cli.saving import check_out, save
@@ -20,7 +21,13 @@ if TYPE_CHECKING:
     from mac_cli.reading.model import ReadOptions
 
 
-@click.command()
+@click.command(
+    cls=Sectioned,
+    sections={
+        "Common options": "-k --max-size --metric --standardize --out --table",
+        "Further limits": "--min-size --sizes --load --together",
+    },
+)
 @click.argument("source", metavar="DATA")
 @click.option("-k", type=int, help="Number of groups.  [default: that of the classes]")
 @click.option("--min-size", type=float, metavar="A", help="No group is smaller.")
@@ -41,7 +48,7 @@ if TYPE_CHECKING:
 @options.master
 @options.seed
 @options.jobs
-@click.option("--out", metavar="DIR", help="Save each row's group here.")
+@click.option("--out", metavar="DIR", help="Save each row's group and report.html here.")
 @options.as_json
 @options.quiet
 @options.reading
@@ -62,7 +69,7 @@ def split(
     read_options: ReadOptions,
     **limits: Any,
 ) -> None:
-    """Make groups of equal size, or within limits on their sizes or loads."""
+    """Make groups of equal size, or within limits on size or load."""
     from mac_cli.groups.plan import Wanted
     from mac_cli.jobs.engines import Engine
     from mac_cli.jobs.method import Method, default_metric, stated_metric

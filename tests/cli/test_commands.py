@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from scipy.cluster.hierarchy import fcluster
 from sklearn.datasets import load_iris
 from sklearn.metrics import adjusted_rand_score
 
+from mac_cli.cli.commands import mac as commands
 from mac_cli.support import memory, names
 from tests import naive
 
@@ -86,6 +88,20 @@ def test_a_full_disk_leaves_earlier_output_whole(mac, monkeypatch):
 def test_a_job_too_large_for_memory_is_refused(mac, monkeypatch):
     monkeypatch.setattr(memory, "memory_limit", lambda: 1e5)
     assert "150 rows" in mac.error("run", "-a", "average")
+
+
+@pytest.mark.parametrize("name", commands.commands)
+def test_help_lists_each_option_once(mac, name):
+    text = mac(name, "--help").out
+    listed = re.findall(r"^  (-[-\w]+)", text, re.M)
+    flags = [p.opts[0] for p in commands.commands[name].params if p.opts[0].startswith("-")]
+    assert sorted(listed) == sorted([*flags, "-h"])
+
+
+@pytest.mark.parametrize("name", ["run", "split", "match"])
+def test_help_starts_with_a_few_common_options(mac, name):
+    first = re.findall(r"^\S.*:\n(?:  .*\n)+", mac(name, "--help").out, re.M)[0]
+    assert first.startswith("Common options") and "--out" in first and first.count("\n  -") <= 6
 
 
 def test_help_imports_nothing_heavy():

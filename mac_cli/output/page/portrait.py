@@ -114,8 +114,8 @@ def _most_telling(features: Any, groups: Ints, count: int) -> Ints:
 
 def _values(points: Points, rows: Ints, places: Ints) -> Floats:
     """In the user's units."""
-    values: Any = points.features[rows][:, places]
-    dense: Floats = (values.toarray() if sparse.issparse(values) else values).astype(np.float64)
+    values = points.features[rows][:, places]
+    dense: Floats = (values if isinstance(values, np.ndarray) else values.toarray()).astype(float)
     if points.means is None or points.spreads is None:
         return dense
     return dense * points.spreads[places] + points.means[places]
