@@ -11,11 +11,13 @@ _MOST_LEFT_OUT = 20
 def facts_of(summary: dict[str, Any]) -> list[tuple[str, str]]:
     facts = []
     if read := summary.get("read"):
-        facts.append(("Read", in_one_line("", read).removeprefix("read : ")))
+        facts.append(("Read", in_one_line("", read | {"left_out": []}).removeprefix("read : ")))
         reasons = [
             f"{clipped(str(c['column']))} ({clipped(c['reason'])})" for c in read["left_out"]
         ]
-        facts += [("Left out", ", ".join(reasons[:_MOST_LEFT_OUT]))] * bool(reasons)
+        if len(reasons) > _MOST_LEFT_OUT:
+            reasons[_MOST_LEFT_OUT:] = [f"and {len(reasons) - _MOST_LEFT_OUT:,} more"]
+        facts += [("Left out", ", ".join(reasons))] * bool(reasons)
     return [*facts, ("Method", _method(summary)), ("Proved", _proved(summary)), *_scores(summary)]
 
 

@@ -31,7 +31,7 @@ function differences(rows) {
     }
     const [{ sum, spread }, own] = [overall[place], sumOver(rows, column.codes)];
     const means = [own / rows.length, (sum - own) / others];
-    const shown = means.map((code) => rounded(column.low + code * column.step, 3 * spread * column.step));
+    const shown = means.map((code) => rounded(column.low + code * column.step, 3 * spread * column.step, true));
     return { by: (means[0] - means[1]) / spread || 0, cells: [column.name, ...shown] };
   });
 }

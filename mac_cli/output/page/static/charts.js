@@ -13,6 +13,9 @@ function chartPanel(id, parent = byId("beside")) {
   };
 }
 
+// For a chart that stands alone beside the view, or on a phone under it.
+const tallHeight = () => (run.view && document.body.clientWidth > 840 ? 400 : 220);
+
 const label = (x, y, text, anchor = "middle") => svg("text", { x, y, "text-anchor": anchor }, text);
 const line = (x1, y1, x2, y2, stroke, more = {}) => svg("line", { x1, y1, x2, y2, stroke, ...more });
 const DASHED = { "stroke-dasharray": "5 4", "stroke-width": 1.5 };

@@ -24,8 +24,11 @@ function clusterBars(cut) {
 function clusterScores({ scores, range: [least, most] }) {
   const named = { size_ratio: "Size ratio", rand: "Rand index", adjusted_rand: "Adjusted Rand" };
   const known = Object.keys(named).filter((key) => scores[key] !== null);
+  const span = (low, high) => (low === high ? exact(high) : `${exact(low)} to ${exact(high)}`);
+  const { loads, bars } = run.clusters;
   return [
-    ["Rows in a cluster", least === most ? whole(most) : `${whole(least)} to ${whole(most)}`],
+    ["Rows in a cluster", span(least, most)],
+    ...(loads ? [["Loads", span(lowest(bars.amounts), highest(bars.amounts))]] : []),
     ...known.map((key) => [named[key], scores[key].toFixed(3).replace("-0.000", "0.000")]),
   ];
 }
@@ -89,7 +92,7 @@ function showClusters(pieces) {
       treePanel(title, 190, drawing, caption);
     }
     const limits = pieces.most || pieces.least ? "Dashed lines are the limits." : "";
-    sizePanel(pieces.loads ? "Loads" : "Sizes", treePanel ? 150 : run.view ? 400 : 240, clusterBars(cut), limits);
+    sizePanel(pieces.loads ? "Loads" : "Sizes", treePanel ? 150 : tallHeight(), clusterBars(cut), limits);
     drawView();
   }
 

@@ -44,18 +44,18 @@ function percent(share) {
 }
 
 // With three digits of `scale`, which is the size of the differences that matter.
-function rounded(value, scale = Math.abs(value)) {
+function rounded(value, scale = Math.abs(value), keepsZeros = false) {
   const size = Math.max(Math.abs(value), scale);
   if (size >= 1e13 || (size > 0 && size < 1e-5)) return value.toExponential(2);
   const digits = Math.min(Math.max(2 - Math.floor(Math.log10(scale || size || 1)), 0), 12);
   const shown = Number(value.toFixed(digits)) || 0;
-  return shown.toLocaleString("en-US", { maximumFractionDigits: digits });
+  return shown.toLocaleString("en-US", { maximumFractionDigits: digits, minimumFractionDigits: keepsZeros ? digits : 0 });
 }
 
-// Okabe and Ito's colours, and four of Paul Tol's. Shapes tell them apart too.
+// Okabe and Ito's colours, and four of Paul Tol's. Those that look alike get different shapes.
 const COLORS = [
   "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9",
-  "#d55e00", "#332288", "#999933", "#882255", "#44aa99",
+  "#d55e00", "#44aa99", "#332288", "#882255", "#999933",
 ];
 const MIXED = "#57606a";
 const SHAPES = [
@@ -63,9 +63,10 @@ const SHAPES = [
   [[0, -1.25], [1.2, 0.9], [-1.2, 0.9]],
   [[-0.88, -0.88], [0.88, -0.88], [0.88, 0.88], [-0.88, 0.88]],
   [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]],
+  [[0, 1.25], [1.2, -0.9], [-1.2, -0.9]],
 ];
 const colorOf = (style) => COLORS[style % COLORS.length];
-const shapeOf = (style) => SHAPES[(style + Math.floor(style / 20)) % SHAPES.length];
+const shapeOf = (style) => SHAPES[(style + Math.floor(style / COLORS.length)) % SHAPES.length];
 
 function mark(style, isHollow = false) {
   const paint = { fill: isHollow ? "#fff" : colorOf(style), stroke: colorOf(style) };
@@ -84,7 +85,7 @@ function showScores(scores) {
 // A list that grows by `step` at a time. `items(count)` gives the element for its start.
 function paged(total, step, items, count = step) {
   const place = html("div");
-  const more = button("Show more", () => show(count + step));
+  const more = button("Show more", () => show(count + step), { class: "more" });
   function show(wanted) {
     count = Math.min(wanted, total);
     place.replaceChildren(items(count));

@@ -8,7 +8,7 @@ function showPairs(pairs) {
   const styleOf = (row) => arm?.[row] ?? 0;
   const partnerOf = (row) => ends[pairAt.get(row)]?.find((other) => other !== row);
   const spread = histogram && (histogram.high - histogram.low || Math.abs(histogram.high));
-  const shown = (weight) => rounded(weight, Math.min(spread, Math.abs(weight) || spread)) + unit;
+  const shown = (weight) => rounded(weight, Math.min(spread, Math.abs(weight) || spread), true) + unit;
 
   function describe(row) {
     const start = [mark(styleOf(row), left.has(row)), nameOf(row)];
@@ -45,7 +45,7 @@ function showPairs(pairs) {
     if (weightPanel) {
       const bars = histogram.counts.map((amount) => ({ amount, color: COLORS[0], hint: counted(amount, "pair") }));
       const chart = barChart(bars, [shown(histogram.low), shown(histogram.high)]);
-      weightPanel(`Pairs by ${measure}`, balancePanel ? 190 : 400, chart);
+      weightPanel(`Pairs by ${measure}`, balancePanel ? 190 : tallHeight(), chart);
     }
     if (balancePanel) {
       const some = arms.balance.length < arms.features ? ` These are the largest of ${whole(arms.features)}.` : "";

@@ -8,8 +8,7 @@ function makeView(scene, describe) {
   const [wide, high] = [highest(across) * stretch, highest(up)];
   // In an order that looks random, so that no cluster lies on top.
   const order = range(across.length).sort((a, b) => ((a * 0.618034) % 1) - ((b * 0.618034) % 1));
-  const radius = Math.min(Math.max(65 / Math.sqrt(across.length), 1.1), 5.5);
-  let x, y;
+  let x, y, radius;
   byId("view-panel").hidden = false;
   byId("view-title").textContent = run.view.title;
 
@@ -67,6 +66,7 @@ function makeView(scene, describe) {
     const shown = scene();
     const width = canvas.clientWidth;
     const height = Math.round(Math.min(width * 0.8, 460));
+    radius = Math.min(Math.max(height / 4.5 / Math.sqrt(across.length), 1.1), 5.5);
     const density = window.devicePixelRatio || 1;
     Object.assign(canvas, { width: width * density, height: height * density });
     canvas.style.height = `${height}px`;
