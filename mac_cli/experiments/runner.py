@@ -84,8 +84,18 @@ def _add_gains(scores: Iterable[dict[str, float]], yardstick: dict[str, float]) 
             found["gain"] = (found["objective_over_random"] - 1) / unit
 
 
+def _without_ties(points: Points, seed: int) -> Points:
+    """Of equally near centres, k-means would take the one that the processor's rounding favours."""
+    if not isinstance(points.features, np.ndarray):
+        return points
+    nudges = 1e-11 * np.random.default_rng(seed).random(points.features.shape)
+    return replace(points, features=points.features * (1 + nudges))
+
+
 def _scores(contender: Contender, points: Points, seed: int) -> dict[str, float]:
     k = points.class_count
+    if contender.method.algorithm == "kmeans":
+        points = _without_ties(points, seed)
     result = cluster(points, replace(contender.method, seed=seed), k)
     tree, labels = result.tree, result.labels
     if tree and contender.cuts_at_level and k > 1:

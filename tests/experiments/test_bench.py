@@ -54,6 +54,17 @@ def test_the_filter_keeps_equal_classes_of_a_power_of_two(choice):
     assert kept_classes == {(0, 1, 2, 5)} if choice == "largest" else len(kept_classes) > 5
 
 
+def test_rounding_decides_no_tie_of_kmeans(mac):
+    whole, found = np.random.default_rng(0).integers(1, 4, (60, 8)), []
+    config = 'repeats = 10\n[[datasets]]\nname = "own.csv"\nlabel = 1\n[[algorithms]]\n'
+    Path("own.toml").write_text(config + 'name = "kmeans"\nkmeans_start = "random"')
+    for unit in (1, 0.7, 1.3):
+        np.savetxt("own.csv", unit * whole, delimiter=",")
+        mac("bench", "--config", "own.toml", "--no-plot", "--jobs", 1)
+        found.append([result.value for result in load_results(Path("results/own"))])
+    assert found[0] == found[1] == found[2]
+
+
 def test_from_bench_to_plot(mac, small):
     assert "0.863" in mac(*small, "--no-plot", "--jobs", 1).out
     mac(*small, "--filtered", "--jobs", 1)
