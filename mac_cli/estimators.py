@@ -1,120 +1,24 @@
 """The scikit-learn estimators."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mac_cli.errors import InputError, silenced
+from mac_cli.errors import InputError
 from mac_cli.groups.plan import Wanted
-from mac_cli.jobs import arguments, frames, per_row, prediction
+from mac_cli.jobs import arguments, per_row
 from mac_cli.jobs.engines import Engine
+from mac_cli.jobs.estimator import Clustering
 from mac_cli.jobs.run import cluster
 from mac_cli.jobs.split import split
-from mac_cli.metrics.build import prepared
-from mac_cli.metrics.metric import Fitted, Metric
-from mac_cli.reading.model import Account, Data, Points
-from mac_cli.support.arrays import Floats, Ints
-from mac_cli.vectors.features import unit_rows
+from mac_cli.reading.model import Data
+from mac_cli.support.arrays import Floats
 
 _USUAL_COUNT = 8
 
 
-class _Clustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
-    metric: str
-    weights: str
-    non_edge: float | None
-    labels_: Ints
-    n_jobs: int | None
-    _predicts_by_mean_cosine = False
-    # These defaults also serve estimators that were pickled without them.
-    _fitted: Fitted = MappingProxyType({})
-    _choice: frames.Choice | None = None
-    _rows: Any = None  # the prepared ones, where a centre cannot stand for them
-    _aside: Sequence[str] = ()  # the columns that were no features
-
-    def predict(self, X: Any, balanced: bool = False) -> Ints:
-        """The nearest cluster of each new row.
-
-        With ``metric="precomputed"``, X holds each new row's weights to the fitted rows, and the
-        cluster with the best mean weight wins. So it does with "manhattan" and "gower".
-
-        With `balanced`, the clusters get new rows in the proportions of their fitted rows, rounded
-        by largest remainder, at the least total cost. Where the nearest centre wins, the cost is
-        the squared distance to it.
-        """
-        check_is_fitted(self)
-        with arguments.called_from_python(self.n_jobs):
-            costs = self._new_costs(per_row.without_columns(X, self._aside))
-            return costs.in_proportions_of(self.labels_) if balanced else costs.cheapest()
-
-    def _new_costs(self, X: Any) -> prediction.NewCosts:
-        metric = arguments.metric_of(self.metric, self.weights)
-        if metric.geometry is None:
-            weights = self._validated(X, reset=False)
-            return prediction.by_mean_weight(weights, self.labels_, self.weights, self.non_edge)
-        rows = prepared(self._new_points(X, metric), metric, self._fitted).rows
-        if self._rows is not None:
-            return prediction.mean_distances(metric.geometry, self._rows, self.labels_, rows)
-        if not metric.is_similarity:
-            centres = prepared(_as_points(self.cluster_centers_), metric, self._fitted).rows
-            return prediction.squares_to_centres(centres, rows)
-        if self._predicts_by_mean_cosine:
-            return prediction.by_mean_cosine(self.cluster_centers_, unit_rows(rows).values)
-        return prediction.squares_to_centres(self.cluster_centers_, unit_rows(rows).values)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        tags.input_tags.pairwise = self.metric == "precomputed"
-        return tags
-
-    def _validated(self, X: Any, reset: bool) -> Any:
-        floats = [np.float64, np.float32]
-        return validate_data(
-            self, arguments.unmasked(X), reset=reset, accept_sparse="csr", dtype=floats
-        )
-
-    def _read(self, X: Any) -> arguments.Given:
-        stale = [name for name in vars(self) if name.endswith("_") and name[0] != "_"]
-        for name in {*stale, "_fitted", "_rows", "_choice", "_aside"} & set(vars(self)):
-            delattr(self, name)
-        column_names = frames.column_names(X)
-        if arguments.is_networkx(X):
-            self.n_features_in_ = len(X)
-        elif frames.needs_choice(X, arguments.metric_of(self.metric, self.weights)):
-            validate_data(self, X, skip_check_array=True)
-        else:
-            X = self._validated(X, reset=True)
-        return arguments.data_of(X, self.metric, self.weights, self.non_edge, column_names)
-
-    def _new_points(self, X: Any, metric: Metric) -> Points:
-        if self._choice is None:
-            account = Account([(name, 1) for name in frames.column_names(X)])
-            return replace(_as_points(self._validated(X, reset=False)), account=account)
-        if np.ndim(X) != 2:
-            raise InputError("X must be a table of rows, as the fitted one was")
-        validate_data(self, X, reset=False, skip_check_array=True)
-        return frames.points_of_frame(X, metric, self._choice)[0]
-
-    def _keep(self, given: arguments.Given, labels: Ints) -> None:
-        (data, metric, self._choice), self.labels_ = given, labels
-        if isinstance(data, Points) and metric.geometry:
-            with silenced():  # the same notices came when the graph was made
-                rows, self._fitted = prepared(data, metric)
-                if metric.centres:
-                    self.cluster_centers_ = metric.centres(
-                        prediction.averaging(self.labels_), data, rows
-                    )
-            if not metric.geometry.is_euclidean:
-                self._rows = rows.copy()
-
-
-class MatchingAffinityClustering(_Clustering):
+class MatchingAffinityClustering(Clustering):
     """A balanced tree from one best matching per level, cut into `n_clusters`.
 
     The other parameters are those of `mac_cli.linkage`, but `schedule` defaults to "for-k", which
@@ -198,7 +102,7 @@ class MatchingAffinityClustering(_Clustering):
         return self
 
 
-class _Groups(_Clustering):
+class _Groups(Clustering):
     engine: str
     random_state: Any
 
@@ -332,10 +236,6 @@ class BoundedSizeClustering(_Groups):
             self._split(given, Wanted(k, *limits, load, together))
         self._aside = aside
         return self
-
-
-def _as_points(features: Any) -> Points:
-    return Points(name="X", ids=range(features.shape[0]), features=features)
 
 
 def _check_count(data: Data, n_clusters: int | None) -> None:

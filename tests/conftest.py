@@ -10,6 +10,11 @@ from mac_cli.cli.main import main
 _MIRROR = Path(os.environ["MAC_MIRROR"]).resolve() if os.environ.get("MAC_MIRROR") else None
 
 
+def pytest_collection_modifyitems(items):
+    """Spark's file takes longest, so one process starts on it while another does the rest."""
+    items.sort(key=lambda item: item.path.name != "test_spark.py")
+
+
 @pytest.fixture(autouse=True)
 def offline(tmp_path, tmp_path_factory, monkeypatch):
     """Each test starts in an empty folder, with an empty mirror, so that none can reach UCI."""

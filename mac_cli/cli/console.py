@@ -19,6 +19,7 @@ class Console:
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
         self._said: set[str] = set()
+        self.warned: list[str] = []  # even if quiet
 
     def notice(self, message: str) -> None:
         from tqdm import tqdm
@@ -58,6 +59,7 @@ def console(quiet: bool, jobs: int | None = None) -> Iterator[Console]:
     shown = Console(quiet)
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        shown.warned.append(str(message))
         shown.notice(str(message))
 
     compiling = "compiling, which takes some seconds; later runs use the cache"

@@ -31,4 +31,4 @@ def read(
         from mac_cli.output.table import check_fits
 
         check_fits(data, Path(table))
-    return data
+    return replace(data, notices=list(dict.fromkeys(shown.warned)))

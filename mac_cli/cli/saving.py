@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from mac_cli.tree.hierarchy import Hierarchy
 
 _NO_COLUMNS = (
-    "The run's folder held no columns, so this page has no view of the rows, and cannot say what "
-    "sets a cluster apart. A new mac run without Spark adds both."
+    "The run's folder held no columns, so this page has no view of the rows, no names of classes, "
+    "and cannot say what sets a cluster apart. A new mac run without Spark adds these."
 )
+_NO_PLANE = "Some pairs are infinitely far apart, so this page has no view of the rows."
 
 
 def check_out(folder: Path, wanted: Sequence[str], sources: Sequence[str] = ()) -> None:
@@ -96,6 +97,7 @@ def save_pairs(folder: Path, summary: Summary, data: Data, metric: Metric, found
     with silenced():
         graph = graph_of(data, metric, at_scale=True) if has_all_weights else None
     portrait = portrait_of(data, groups_of(found), metric, graph)
-    page = page_of_pairs(summary, data, portrait, found, Origin(typed_command()))
+    origin = Origin(typed_command(), lacks=None if portrait["view"] else _NO_PLANE)
+    page = page_of_pairs(summary, data, portrait, found, origin)
     pairs = pairs_csv(summary, found.matching.weights.tolist())
     save_run(folder, summary, {names.PAIRS: pairs, names.PAGE: page})

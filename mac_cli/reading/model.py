@@ -85,6 +85,7 @@ class Rows:
     ids: Sequence[str | int]  # the input's own, or else row numbers from 0
     classes: Ints | None = None  # -1 for a row without one
     class_names: Sequence[str] = ()
+    notices: Sequence[str] = ()  # that came while reading, for the report
     account: Account = field(default_factory=Account)
     aside: Mapping[Aside, SideColumn] = field(default_factory=dict)
     table: "Table | None" = None  # if it was kept

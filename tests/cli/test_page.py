@@ -8,11 +8,12 @@ from pathlib import Path
 
 import networkx
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 from sklearn.datasets import load_iris, load_wine
 
-from mac_cli.output.page import portrait
+from mac_cli.output.page import columns, portrait
 
 CHROMIUM = shutil.which("chromium")
 HERE = Path(__file__).parent
@@ -101,7 +102,7 @@ def test_it_works_by_keyboard_on_a_phone(visit, mac):
     cluster = mac.json("cut", "out", "-k", 5)["labels"][149]
     assert page.inner_text("#found li") == f"149 is in cluster {cluster}; known class: virginica"
     assert "mac run iris --out out" in page.inner_text("#facts")
-    assert "All 8 levels are matchings that are certified optimal" in page.inner_text("#facts")
+    assert "certified optimal at every level" in page.inner_text("#facts")
 
 
 def test_ids_and_names_stay_text(visit, mac):
@@ -125,6 +126,54 @@ def test_columns_keep_their_own_units(visit, mac):
     means = proline[labels == 0].mean(), proline[labels != 0].mean()
     assert cells[:3] == ["proline", f"{means[0]:,.0f} ▲", f"{means[1]:,.0f}"]
     assert saved_labels(page) == Path("out/labels.csv").read_text()
+
+
+def first_lines(page):
+    return [card.locator("td").all_inner_texts()[:2] for card in page.locator(".card").all()]
+
+
+def test_an_outlier_blurs_no_other_mean(visit):
+    Path("in.csv").write_text("id,amount\na,10\nb,12\nc,30\nd,32\ne,44\nf,2000000\n")
+    shown = [mean for _, mean in first_lines(visit("split", "in.csv", "-k", 3))]
+    assert shown == ["11 ▼", "31 ▼", "1,000,022 ▲"]
+
+
+@pytest.mark.parametrize("room", [4, 6.1, 11])
+def test_a_column_is_as_exact_as_its_room_allows(room):
+    rng = np.random.default_rng(0)
+    for values in (rng.lognormal(0, 4, 500), 1.7e15 + rng.integers(90, size=500) * 10.0):
+        column = columns._measured(values, room)
+        again = column["middle"] + column["step"] * np.array(column["codes"])
+        two_roundings = 0.56 * column["step"] * column["is_rounded"]
+        assert np.abs(again - values).max() <= two_roundings
+        assert len(",".join(map(str, column["codes"]))) <= room * len(values)
+
+
+def test_mean_longitudes_cross_the_date_line(visit):
+    Path("in.csv").write_text("lat,lon\n-17,179\n-17,-177\n-17,170\n-17,172\n")
+    assert first_lines(visit("split", "in.csv", "-k", 2)) == [
+        ["lon", "-179.0 ▲"],
+        ["lon", "171.0 ▼"],
+    ]
+
+
+def test_an_offset_hides_no_telling_column(visit):
+    noise = np.random.default_rng(0).random((40, 70))
+    np.save("in.npy", np.column_stack([noise, 1.7e12 + 1000 * (np.arange(40) // 20)]))
+    assert first_lines(visit("split", "in.npy", "-k", 2))[0] == ["column 71", "1,700,000,000,000 ▼"]
+
+
+def test_it_says_what_was_done_to_the_data(visit, mac):
+    Path("in.csv").write_text("x,y\n1,2\n3,\n5,7\n6,1\n")
+    mac("run", "in.csv", "--missing", "drop", "--standardize", "--quiet", "--out", "first")
+    facts = visit("cut", "first", "-k", 2).inner_text("#facts")
+    assert "dropped" in facts and "standardized" in facts
+
+
+def test_a_long_name_of_an_arm_fits_a_phone(visit):
+    arms = ["treated", "usual care, and a monthly call by a nurse from the clinic"]
+    Path("in.tsv").write_text("x\tarm\n" + "".join(f"{n * n}\t{arms[n % 2]}\n" for n in range(7)))
+    assert arms[1] in visit("match", "in.tsv", "--across", "arm", width=340).inner_text("#legend")
 
 
 def test_typical_rows_are_nearest_the_middle(visit):
@@ -175,6 +224,15 @@ def test_long_ids_and_many_columns_fit_the_size_limit(visit):
     with Path("wide.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([["id", *(f"x{n}" for n in range(100))], *rows])
     assert "most telling of 100" in visit("split", "wide.csv", "-k", 2).inner_text("#details")
+    assert Path("out/report.html").stat().st_size < 5e6
+
+
+def test_the_fullest_page_fits_the_size_limit(visit):
+    rng, rows = np.random.default_rng(0), portrait.ALL_ROWS
+    ids = [f"={n:015}" for n in range(rows)]  # which CSV guards, so the page holds each twice
+    table = pd.DataFrame(rng.normal(size=(rows, 18)), ids).add_prefix("x").rename_axis("id")
+    table.assign(kind=rng.integers(400, size=rows)).to_parquet("full.parquet")
+    assert visit("run", "full.parquet", "--label", "kind", "-a", "random").is_visible("#save")
     assert Path("out/report.html").stat().st_size < 5e6
 
 

@@ -82,6 +82,7 @@ def _loads_and_limits(summary: dict[str, Any], numbers: Ints) -> dict[str, Any]:
     return {
         "numbers": numbers.tolist(),
         "loads": loads and amounts[numbers].tolist(),
+        "are_exact": bool(limits.get("sizes")) and not loads,
         "least": limits.get("min_size"),
         "most": None if most is None else most[numbers].tolist(),
         "bars": {

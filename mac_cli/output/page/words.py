@@ -36,14 +36,17 @@ def _method(summary: dict[str, Any]) -> str:
 
 def _proved(summary: dict[str, Any]) -> str:
     if "pair_count" in summary:
-        return f"The pairs are {describe_proof(summary['certified'], summary['loss'])}."
+        proof = describe_proof(summary["certified"], summary["loss"])
+        return f"The pairs are {proof}, among those that the command's options allow."
     if "levels" not in summary:
         return "Every limit holds. The groups are good ones, and not proved to be the best."
     levels, said = summary["levels"], []
     if levels and levels[0]["certified"] is not None:
         certified = sum(level["certified"] for level in levels)
-        count = "All" if certified == len(levels) else f"{certified} of the"
-        said.append(f"{count} {len(levels)} levels are matchings that are certified optimal.")
+        count = (
+            "every level" if certified == len(levels) else f"{certified} of {len(levels)} levels"
+        )
+        said.append(f"The matching is certified optimal at {count}.")
         losses = [level["loss"] for level in levels]
         if certified < len(levels) and None not in losses:
             said.append(f"The others are {describe_proof(False, max(losses))}.")

@@ -8,31 +8,57 @@ function levelCounts(column, rows) {
   return counts;
 }
 
+// The mean of a column over these rows and over the others. Longitudes lie on a circle.
+function meansOf(column, rows) {
+  const means = column.parts.map((values, i) => {
+    const own = sumOver(rows, values);
+    return [own / rows.length, (column.totals[i] - own) / (everyRow.length - rows.length)];
+  });
+  if (!column.is_longitude) return means[0].map((code) => code * column.step);
+  return [0, 1].map((side) => Math.atan2(means[0][side], means[1][side]) / DEGREE);
+}
+
+// `offset` is from the column's middle. No digit is shown that the page does not hold.
+function meanText(column, offset) {
+  const unit = column.is_rounded ? column.step : 0;
+  let value = column.is_longitude ? wrapped(column.middle + offset) : column.middle + offset;
+  if (unit > 1) value = Math.round(value / unit) * unit;
+  if (Math.abs(value) < column.spread * 1e-9) value = 0;
+  const scale = Math.max(Math.min(3 * column.spread, 10 * Math.abs(value) || 100), 100 * unit);
+  return (unit > 1 ? "≈ " : "") + rounded(value, scale, true);
+}
+
+const DEGREE = Math.PI / 180;
 const everyRow = range(run.ids.length);
-const overall = run.columns.map((column) => {
-  if (column.levels) return levelCounts(column, everyRow);
-  const sum = sumOver(everyRow, column.codes);
-  const squares = column.codes.reduce((total, code) => total + (code - sum / everyRow.length) ** 2, 0);
-  return { sum, spread: Math.sqrt(squares / everyRow.length) };
-});
+for (const column of run.columns) {
+  if (column.levels) {
+    column.counts = levelCounts(column, everyRow);
+    continue;
+  }
+  const { codes, step, is_longitude: isAngle } = column;
+  column.parts = isAngle ? [Math.sin, Math.cos].map((f) => codes.map((code) => f(code * step * DEGREE))) : [codes];
+  column.totals = column.parts.map((values) => sumOver(everyRow, values));
+  const mean = meansOf(column, everyRow)[0] / step;
+  const apart = codes.map((code) => (isAngle ? wrapped((code - mean) * step) / step : code - mean));
+  column.spread = step * Math.sqrt(sumOver(everyRow, apart.map((each) => each ** 2)) / codes.length);
+}
 
 // For each column: how far the cluster is from the rest, in standard deviations, and its cells.
 function differences(rows) {
   const others = everyRow.length - rows.length;
-  return run.columns.map((column, place) => {
+  return run.columns.map((column) => {
     if (column.levels) {
       const levels = levelCounts(column, rows).map((count, level) => {
-        const all = overall[place][level];
+        const all = column.counts[level];
         const [here, rest, share] = [count / rows.length, (all - count) / others, all / everyRow.length];
         const by = (here - rest) / Math.sqrt(share * (1 - share)) || 0;
         return { by, cells: [`${column.name}: ${column.levels[level]}`, percent(here), percent(rest)] };
       });
       return levels.reduce((best, level) => (level.by > best.by ? level : best));
     }
-    const [{ sum, spread }, own] = [overall[place], sumOver(rows, column.codes)];
-    const means = [own / rows.length, (sum - own) / others];
-    const shown = means.map((code) => rounded(column.low + code * column.step, 3 * spread * column.step, true));
-    return { by: (means[0] - means[1]) / spread || 0, cells: [column.name, ...shown] };
+    const [here, rest] = meansOf(column, rows);
+    const by = (column.is_longitude ? wrapped(here - rest) : here - rest) / column.spread || 0;
+    return { by, cells: [column.name, meanText(column, here), meanText(column, rest)] };
   });
 }
 
@@ -59,7 +85,7 @@ function typical(rows) {
   return [...rows].sort((a, b) => unlike.get(a) - unlike.get(b)).slice(0, 5);
 }
 
-const className = (code) => html("bdi", {}, run.class_names[code] ?? `class ${code}`);
+const className = (code) => html("bdi", {}, run.class_names[code] ?? `unnamed #${code + 1}`);
 
 function classMix(classes) {
   const ranked = [...classes].sort((a, b) => b[1] - a[1]);
@@ -71,6 +97,7 @@ function classMix(classes) {
 
 function amountLine({ size, load, least, most }) {
   const amount = counted(size, "row") + (load == null ? "" : `, load ${exact(load)}`);
+  if (least && least === most) return `${amount} (exactly ${exact(most)})`;
   const limits = [least && `at least ${exact(least)}`, most && `at most ${exact(most)}`].filter(Boolean);
   return limits.length ? `${amount} (${limits.join(", ")})` : amount;
 }

@@ -24,12 +24,13 @@ function clusterBars(cut) {
 function clusterScores({ scores, range: [least, most] }) {
   const named = { size_ratio: "Size ratio", rand: "Rand index", adjusted_rand: "Adjusted Rand" };
   const known = Object.keys(named).filter((key) => scores[key] !== null);
+  const asPython = { minimumFractionDigits: 3, roundingMode: "halfEven", signDisplay: "negative" };
   const span = (low, high) => (low === high ? exact(high) : `${exact(low)} to ${exact(high)}`);
   const { loads, bars } = run.clusters;
   return [
     ["Rows in a cluster", span(least, most)],
     ...(loads ? [["Loads", span(lowest(bars.amounts), highest(bars.amounts))]] : []),
-    ...known.map((key) => [named[key], scores[key].toFixed(3).replace("-0.000", "0.000")]),
+    ...known.map((key) => [named[key], scores[key].toLocaleString("en-US", asPython)]),
   ];
 }
 

@@ -38,7 +38,8 @@ function treeCut(tree, gaps) {
 function flatCut(groups) {
   const clusters = groups.numbers.map((number, i) => {
     const own = { number, style: number, load: groups.loads?.[i], most: groups.most?.[i] };
-    return Object.assign(clusterOf(groups, i, i + 1), own, { least: groups.least });
+    const least = groups.are_exact ? own.most : groups.least;
+    return Object.assign(clusterOf(groups, i, i + 1), own, { least });
   });
   return { ...cutOf(groups, clusters), scores: groups.scores, range: groups.range };
 }

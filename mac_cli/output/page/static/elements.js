@@ -36,6 +36,7 @@ const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 
 const nameOf = (row) => html("bdi", {}, shortened(run.ids[row], 100) || "(no id)");
 const whole = (value) => value.toLocaleString("en-US");
 const exact = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 12 });
+const wrapped = (degrees) => degrees - 360 * Math.round(degrees / 360);
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 function percent(share) {
@@ -46,7 +47,9 @@ function percent(share) {
 // With three digits of `scale`, which is the size of the differences that matter.
 function rounded(value, scale = Math.abs(value), keepsZeros = false) {
   const size = Math.max(Math.abs(value), scale);
-  if (size >= 1e13 || (size > 0 && size < 1e-5)) return value.toExponential(2);
+  if (size >= 1e13 || (size > 0 && size < 1e-5)) {
+    return value.toExponential(Math.min(Math.max(2 + Math.round(Math.log10(size / (scale || size))), 2), 15));
+  }
   const digits = Math.min(Math.max(2 - Math.floor(Math.log10(scale || size || 1)), 0), 12);
   const shown = Number(value.toFixed(digits)) || 0;
   return shown.toLocaleString("en-US", { maximumFractionDigits: digits, minimumFractionDigits: keepsZeros ? digits : 0 });
@@ -84,11 +87,12 @@ function showScores(scores) {
 
 // A list that grows by `step` at a time. `items(count)` gives the element for its start.
 function paged(total, step, items, count = step) {
-  const place = html("div");
+  const place = html("div", { tabindex: -1 });
   const more = button("Show more", () => show(count + step), { class: "more" });
   function show(wanted) {
     count = Math.min(wanted, total);
     place.replaceChildren(items(count));
+    if (count === total && document.activeElement === more) place.focus({ preventScroll: true });
     more.hidden = count === total;
   }
   show(count);

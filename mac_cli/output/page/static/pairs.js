@@ -65,7 +65,8 @@ function showPairs(pairs) {
   const byArm = (rows) => (arms?.names ?? [""]).map((name, style) => {
     const own = rows.filter((row) => styleOf(row) === style);
     const names = (count) => html("p", {}, joined(own.slice(0, count).map(nameOf)));
-    return own.length > 0 && html("div", {}, name && html("h4", {}, name), paged(own.length, 100, names));
+    const heading = `${name && `${name}: `}${counted(own.length, "row")}${run.has_ids ? "" : ", by number"}`;
+    return own.length > 0 && html("div", {}, html("h4", {}, heading), paged(own.length, 100, names));
   });
   byId("details").append(html("div", { class: "columns" },
     ends.length > 0 && panel("The worst pairs", paged(ends.length, 10, worstFirst)),

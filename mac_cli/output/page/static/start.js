@@ -9,7 +9,12 @@ if (!isWhole && run.ids.length > 0) {
     `${exactly} are of all rows, and the view and everything else of the sample.`);
 }
 const commands = run.commands.map((command) => html("pre", {}, command));
-for (const [name, value] of [...run.facts, ...(commands.length ? [["Made by", commands]] : [])]) {
+const notices = run.notices.map((said) => html("div", {}, said));
+if (!run.has_ids && run.notices.some((said) => /\brows? \d/.test(said))) {
+  notices.push(html("div", { class: "small" }, "Notices count rows from 1, and the rest of this page from 0."));
+}
+const facts = [...run.facts, ["Notices", notices], ["Made by", commands]];
+for (const [name, value] of facts.filter(([, said]) => said.length > 0)) {
   byId("facts").append(html("dt", {}, name), html("dd", {}, value));
 }
 

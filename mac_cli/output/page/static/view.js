@@ -14,21 +14,21 @@ function makeView(scene, describe) {
 
   function drawAxes(pen, width, height, left, bottom, scale) {
     const spans = [[left, width], [height - bottom, 0]];
-    spans.forEach((span, axis) => {
+    spans.slice(0, axes.length).forEach((span, axis) => {
       const factor = ((axis ? -1 : stretch) * scale) / step;
       const at = (value) => (axis ? y : x)(0) + (value - low[axis]) * factor;
       const [from, to] = span.map((pixel) => low[axis] + (pixel - at(low[axis])) / factor);
       const isMap = run.view.title === "Places";
       for (const value of ticks(from, to, width < 420 ? 3 : 5)) {
         if (isMap && axis && Math.abs(value) > 90) continue;
-        const turned = isMap && !axis ? ((value + 540) % 360) - 180 : value;
+        const turned = isMap && !axis ? wrapped(value) : value;
         const text = rounded(turned, to - from) + (isMap ? "°" : "");
         pen.fillStyle = "#eef1f4";
         if (axis) pen.fillRect(left, at(value), width, 1);
         else pen.fillRect(at(value), 0, 1, height - bottom);
         Object.assign(pen, { fillStyle: MIXED, textAlign: axis ? "right" : "center" });
         if (axis) pen.fillText(text, left - 4, Math.max(at(value), 7), left - 6);
-        else pen.fillText(text, Math.min(at(value), width - 3.5 * text.length), height - 8);
+        else pen.fillText(text, Math.min(Math.max(at(value), 3.5 * text.length), width - 3.5 * text.length), height - 8);
       }
     });
   }
@@ -62,6 +62,25 @@ function makeView(scene, describe) {
     }
   }
 
+  // Each at the row nearest to its cluster's middle that no other tag covers.
+  function drawTags(pen, tags) {
+    Object.assign(pen, { font: "bold 15px system-ui, sans-serif", textAlign: "center" });
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 6, lineJoin: "round", fillStyle: "#1c2128" });
+    const taken = [];
+    for (const [text, rows] of tags) {
+      const middle = (codes) => rows.map((row) => codes[row]).sort((a, b) => a - b)[rows.length >> 1];
+      const [cx, cy] = [x(middle(across)), y(middle(up))];
+      const away = ([px, py]) => Math.hypot(px - cx, py - cy);
+      const at = rows.map((row) => [x(across[row]), y(up[row]) - radius - 4])
+        .filter(([px, py]) => taken.every(([tx, ty]) => Math.abs(tx - px) > 24 || Math.abs(ty - py) > 16))
+        .reduce((best, other) => (best && away(best) <= away(other) ? best : other), null);
+      if (!at) continue;
+      taken.push(at);
+      pen.strokeText(text, ...at);
+      pen.fillText(text, ...at);
+    }
+  }
+
   function draw() {
     const shown = scene();
     const width = canvas.clientWidth;
@@ -73,7 +92,7 @@ function makeView(scene, describe) {
     const pen = canvas.getContext("2d");
     pen.scale(density, density);
     Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle" });
-    const [left, bottom] = axes.length ? [52, 20] : [0, 0];
+    const [left, bottom] = [axes[1] === undefined ? 0 : 52, axes.length ? 20 : 0];
     const scale = Math.min((width - left - 24) / (wide || 1), (height - bottom - 24) / (high || 1));
     x = (code) => (left + width) / 2 + (code * stretch - wide / 2) * scale;
     y = (code) => (height - bottom) / 2 - (code - high / 2) * scale;
@@ -81,14 +100,7 @@ function makeView(scene, describe) {
     drawLines(pen, run.links ?? [], run.links?.length > 4000 ? "#8c959f30" : "#8c959f70", 0.8);
     drawLines(pen, shown.ties ?? [], MIXED, Math.min(1.6, radius / 2));
     drawRows(pen, shown);
-    Object.assign(pen, { font: "bold 15px system-ui, sans-serif", textAlign: "center" });
-    for (const [text, rows] of shown.tags ?? []) {
-      const middle = (codes) => rows.map((row) => codes[row]).sort((a, b) => a - b)[rows.length >> 1];
-      const at = [x(middle(across)), y(middle(up))];
-      Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4, lineJoin: "round", fillStyle: "#1c2128" });
-      pen.strokeText(text, ...at);
-      pen.fillText(text, ...at);
-    }
+    drawTags(pen, shown.tags ?? []);
     Object.assign(pen, { strokeStyle: "#1c2128", lineWidth: 2 });
     for (const row of shown.rings ?? []) {
       pen.beginPath();
@@ -97,7 +109,7 @@ function makeView(scene, describe) {
     }
   }
 
-  const named = axes.length ? `Across: ${axes[0]}. Up: ${axes[1]}. ` : "";
+  const named = axes.map((name, axis) => `${axis ? "Up" : "Across"}: ${name}. `).join("");
   const hint = `${named}Point at a row to name it.`;
   function point({ offsetX, offsetY }) {
     const apart = (row) => Math.hypot(x(across[row]) - offsetX, y(up[row]) - offsetY);
