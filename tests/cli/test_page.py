@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from sklearn.datasets import load_iris, load_wine
 
-from mac_cli.output.page import columns, portrait
+from mac_cli.output.page import Origin, columns, page_of_summary, portrait
 
 CHROMIUM = shutil.which("chromium")
 HERE = Path(__file__).parent
@@ -199,6 +199,16 @@ def test_an_older_folder_shows_what_it_has(visit, mac, folder):
     assert "no view" in page.inner_text("#notes") and page.is_hidden("#view")
     assert page.is_visible("#tree svg") and not Path("out/portrait.json").exists()
     assert saved_labels(page) == mac("cut", HERE / folder, "-k", 2).out
+
+
+def test_sparks_own_page_needs_only_its_summary(browser):
+    summary = json.loads((HERE / "format-1-others/spark/summary.json").read_text())
+    page, faults = browser.new_page(offline=True), []
+    page.on("pageerror", faults.append)
+    page.set_content(page_of_summary(summary, Origin(lacks="No rows here.")).decode())
+    assert page.inner_text("#headline") == f"{summary['n']:,} rows in {summary['k']} clusters"
+    assert page.inner_text("#notes") == "No rows here." and page.is_hidden("#search")
+    assert page.locator("#sizes rect").count() == summary["k"] and faults == []
 
 
 def test_a_sample_says_so_and_counts_all_rows(visit, mac, monkeypatch):

@@ -178,6 +178,7 @@ def test_pairs_of_points_replace_groups(spark, point_split, folder, mac):
     assert (len(pairs), summary["certified"]) == (2400, False)
     assert summary["weight"] <= 1.02 * mac.json("match", *options)["weight"]
     assert not Path("out/labels.parquet").exists()
+    assert '"count":2400' in Path("out/report.html").read_text("utf-8")
 
 
 def test_few_rows_and_edges_are_paired_and_split_exactly(spark, folder):
