@@ -12,7 +12,7 @@ import click
 
 from mac_cli.cli.summaries import Summary, title
 from mac_cli.errors import silenced
-from mac_cli.output.ownership import claim, earlier_run
+from mac_cli.output.ownership import earlier_run, refuse_unvouched
 from mac_cli.support import names
 from mac_cli.support.atomic import check_writable, locked, refuse_overwriting
 
@@ -35,9 +35,10 @@ def check_out(folder: Path, wanted: Sequence[str], sources: Sequence[str] = ()) 
     """Before the work starts: nothing but an earlier run's files may be replaced."""
     check_writable(folder)
     with locked(folder):  # another run may be putting its files in place
+        earlier = earlier_run(folder)
         for source in sources:
-            spare_input(source, folder, [*wanted, *earlier_run(folder)])
-        claim(folder, wanted)
+            spare_input(source, folder, [*wanted, *earlier])
+        refuse_unvouched(folder, wanted, earlier)
 
 
 def spare_input(source: str | None, folder: Path, files: Sequence[str]) -> None:

@@ -80,8 +80,9 @@ def split(
 
 
 def _is_wide(data: Data) -> bool:
-    is_dense = isinstance(data, Points) and isinstance(data.features, np.ndarray)
-    return isinstance(data, Points) and is_dense and data.size * data.features.size > _EXACT_WORK
+    if not isinstance(data, Points) or not isinstance(data.features, np.ndarray):
+        return False
+    return data.size * data.features.size > _EXACT_WORK
 
 
 def _sums_of_squares(points: Centroids, labels: Ints) -> tuple[float, float]:

@@ -42,7 +42,7 @@ def fit(points: Points) -> Fitted:
 def fit_and_question_radians(points: Points) -> Fitted:
     """scikit-learn's haversine takes radians."""
     fitted = fit(points)
-    latitude, longitude = degrees_of(points, fitted)
+    latitude, longitude = _degrees(points, fitted)
     if np.abs(latitude).max() <= math.pi / 2 + 1e-6 and np.abs(longitude).max() <= math.tau + 1e-6:
         notify(f"{points.name} looks like radians, but is taken as degrees: convert it if so")
     return fitted
@@ -52,7 +52,7 @@ def on_the_globe(points: Points, fitted: Fitted) -> Floats:
     """These sines are exact at the poles and on the date line, so one place is one point."""
     from scipy.special import cosdg, sindg
 
-    latitude, longitude = degrees_of(points, fitted)
+    latitude, longitude = _degrees(points, fitted)
     for name, degrees, most, hint in (
         ("latitude", latitude, 90, "are the two columns swapped, or no places at all?"),
         ("longitude", longitude, 360, "places must be in degrees"),
@@ -74,7 +74,7 @@ def mean_places(averaging: Any, points: Points, rows: Floats) -> Floats:
     return places[:, ::-1] if fit(points)["latitude"] else places
 
 
-def degrees_of(points: Points, fitted: Fitted) -> tuple[Floats, Floats]:
+def _degrees(points: Points, fitted: Fitted) -> tuple[Floats, Floats]:
     """New rows' own names go before the fitted order."""
     values, named = points.features.astype(np.float64), _named_latitude(names_of(points))
     latitude = fitted["latitude"] if named is None else named

@@ -71,8 +71,12 @@ def earlier_run(folder: Path) -> tuple[str, ...]:
 def claim(folder: Path, wanted: Iterable[str]) -> list[str]:
     """Refuse if a file of the user's is in a new run's way. Returns the earlier run's files."""
     earlier = earlier_run(folder)
-    refuse_others([folder / name for name in wanted if name not in earlier])
+    refuse_unvouched(folder, wanted, earlier)
     return list(earlier)
+
+
+def refuse_unvouched(folder: Path, wanted: Iterable[str], earlier: Collection[str]) -> None:
+    refuse_others([folder / name for name in wanted if name not in earlier])
 
 
 def refuse_others(paths: Iterable[Path]) -> None:

@@ -77,14 +77,13 @@ def _load_tree(folder: Path, summary: dict[str, Any]) -> SavedRun:
     )
     if "pair_count" in summary:
         raise InputError(f"{folder} holds pairs, and no tree")
-    if "levels" not in summary:
+    is_sparks = summary["engine"] == "spark" and "sha256" not in summary
+    if "levels" not in summary or not (is_sparks or TREE_FILES[0] in summary["sha256"]):
         raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
-    if summary["engine"] == "spark" and "sha256" not in summary:
+    if is_sparks:
         summary.pop("files", None)
         return SavedRun(summary, *load_spark_tree(folder, summary, levels))
     checksums = summary.pop("sha256")
-    if TREE_FILES[0] not in checksums:
-        raise InputError(f"{folder} holds flat {summary['algorithm']} clusters, and no tree")
     linkage, weights, described = (_verified(folder / n, checksums[n]) for n in TREE_FILES)
     tree = Hierarchy(np.load(io.BytesIO(linkage)), np.load(io.BytesIO(weights)), levels)
     ids, classes = (json.loads(described)[key] for key in ("ids", "classes"))

@@ -73,7 +73,6 @@ class ShardedGraph:
     ) -> None:
         self.job, self.pieces, self.census = job, pieces, census
         self.size, self.is_similarity, self._absent, self._rows = size, is_similarity, absent, rows
-        self._edges = census.edges
         self.part = partial(_part, size, is_similarity, absent, census.span)
         empty = self.part(Edges.joined([]))
         self.cost_limit, self.weight_per_cost = empty.cost_limit, empty.weight_per_cost
@@ -94,7 +93,7 @@ class ShardedGraph:
         return weights
 
     def absent_among(self, weights: Floats) -> int:
-        is_complete = self._edges == self.size * (self.size - 1) // 2
+        is_complete = self.census.edges == self.size * (self.size - 1) // 2
         return 0 if is_complete else int(np.sum(weights == self._absent))
 
     def costs(self, u: Ints, v: Ints) -> Floats:

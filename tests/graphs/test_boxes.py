@@ -10,12 +10,8 @@ from mac_cli.graphs.l2 import l2_graph
 from mac_cli.graphs.sphere import arc_graph
 from mac_cli.graphs.sweep import Terms, sweep
 from mac_cli.jobs import engines
-from mac_cli.matching.blossom import BlossomSolver
-from mac_cli.matching.certificate import audit
-from mac_cli.matching.duals import Rounding
-from mac_cli.matching.pricing import exact_matching
 from mac_cli.vectors.arcs import RADIUS
-from tests import naive
+from tests import pruning
 
 
 def on_the_globe(points):
@@ -50,29 +46,12 @@ def test_it_keeps_the_scores_that_the_plain_sweep_does():
 
 
 def test_its_matchings_are_the_best():
-    rng = np.random.default_rng(1)
-    for trial in range(60):
-        graph = random_graph(rng, trial, size := int(rng.integers(2, 80)))
-        edges, everyone = int(rng.integers(1, size // 2 + 1)), np.arange(size)
-        best = naive.best_weight(graph.block(everyone, everyone), edges, graph.is_similarity)
-        assert exact_matching(graph, edges).weights.sum() == pytest.approx(best, abs=1e-8)
+    pruning.assert_best_matchings(random_graph, np.random.default_rng(1), tolerance=1e-8)
 
 
 def test_corrupted_duals_fail_the_pruned_audit():
     graph = BoxedGraph.of(random_graph(np.random.default_rng(2), 5, 200))
-    rounding, every = Rounding.up_to(graph.cost_limit), np.column_stack(np.triu_indices(200, 1))
-    solver = BlossomSolver(200, 100, rounding.ceiling)
-    pairs = solver.solve(every, rounding.integers(graph.costs(*every.T.copy())))
-    duals = solver.duals()
-    assert audit(graph, 100, pairs, duals, rounding.scale).is_optimal
-    for pair in pairs:
-        vertex = duals.vertex.copy()
-        vertex[pair] += 2**46, -(2**46)
-        assert not audit(
-            graph, 100, pairs, duals._replace(vertex=vertex), rounding.scale
-        ).is_optimal
-    without = duals._replace(blossom=0 * duals.blossom)
-    assert not audit(graph, 100, pairs, without, rounding.scale).is_optimal
+    pruning.assert_corrupted_duals_fail(graph)
 
 
 @pytest.mark.filterwarnings("ignore::mac_cli.errors.Notice")

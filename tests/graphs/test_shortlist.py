@@ -9,12 +9,8 @@ from mac_cli.graphs.l1 import l1_graph
 from mac_cli.graphs.l2 import l2_graph
 from mac_cli.graphs.shortlist import ShortlistedGraph
 from mac_cli.graphs.sweep import Terms, sweep
-from mac_cli.matching.blossom import BlossomSolver
-from mac_cli.matching.certificate import audit
-from mac_cli.matching.duals import Rounding
-from mac_cli.matching.pricing import exact_matching
 from mac_cli.vectors.sets import Contraction
-from tests import naive
+from tests import pruning
 
 
 def of_clusters(points):
@@ -74,23 +70,9 @@ def test_it_finds_the_pairs_that_the_plain_sweep_does():
 
 
 def test_its_matchings_are_the_best():
-    rng = np.random.default_rng(2)
-    for trial in range(60):
-        graph = random_graph(rng, trial, size := int(rng.integers(2, 80)))
-        edges, everyone = int(rng.integers(1, size // 2 + 1)), np.arange(size)
-        best = naive.best_weight(graph.block(everyone, everyone), edges, graph.is_similarity)
-        assert exact_matching(graph, edges).weights.sum() == pytest.approx(best, abs=1e-6)
+    pruning.assert_best_matchings(random_graph, np.random.default_rng(2), tolerance=1e-6)
 
 
 def test_corrupted_duals_fail_the_pruned_audit():
     graph = ShortlistedGraph.of(l2_graph(np.random.default_rng(3).normal(size=(200, 5))))
-    rounding, every = Rounding.up_to(graph.cost_limit), np.column_stack(np.triu_indices(200, 1))
-    solver = BlossomSolver(200, 100, rounding.ceiling)
-    pairs = solver.solve(every, rounding.integers(graph.costs(*every.T.copy())))
-    duals = solver.duals()
-    assert audit(graph, 100, pairs, duals, rounding.scale).is_optimal
-    for pair in pairs:
-        vertex = duals.vertex.copy()
-        vertex[pair] += 2**46, -(2**46)
-        corrupted = duals._replace(vertex=vertex)
-        assert not audit(graph, 100, pairs, corrupted, rounding.scale).is_optimal
+    pruning.assert_corrupted_duals_fail(graph)

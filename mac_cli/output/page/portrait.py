@@ -37,8 +37,7 @@ def portrait_of(
         if data.means is not None:
             notices.append("each feature was standardized to mean 0 and variance 1")
         if metric and metric.takes == "places":
-            with silenced():
-                columns[1 - geo.fit(data)["latitude"]]["is_longitude"] = True
+            columns[1 - _latitude_column(data)]["is_longitude"] = True
     return {
         "rows": rows.tolist(),
         "view": view and _packed(view),
@@ -73,13 +72,17 @@ def _view(data: Rows, metric: Metric | None, graph: Graph | None, rows: Ints) ->
     if isinstance(data, Points) and metric and (width := data.features.shape[1]) <= 2:
         both = np.pad(values_of(data, rows, np.arange(width)), [(0, 0), (0, 2 - width)])
         if metric.takes == "places":
-            places = Points(name=data.name, ids=rows.tolist(), account=data.account, features=both)
-            with silenced():
-                return plane.on_a_map(*geo.degrees_of(places, geo.fit(data)))
+            latitude = _latitude_column(data)
+            return plane.on_a_map(both[:, latitude], both[:, 1 - latitude])
         if metric.name in ("l2", "manhattan") and (data.means is None or width == 1):
             titles = tuple(title_of(data, place) for place in range(width))
             return plane.View("The two columns" if width == 2 else "The column", both, titles)
     return plane.by_weights(graph, rows) if graph else None
+
+
+def _latitude_column(places: Points) -> int:
+    with silenced():
+        return int(geo.fit(places)["latitude"])
 
 
 def _packed(view: plane.View) -> dict[str, Any]:
