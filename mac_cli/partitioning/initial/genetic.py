@@ -30,6 +30,7 @@ SEARCH_SUFFICES = 32  # groups; with more, a start that is even everywhere may b
 _SAMPLE = 2500  # items, or for many groups
 _SAMPLED_PER_GROUP = 20
 _WORK = 1.6e8  # in multiplications for one round of every try
+_THREADS_FROM = 4e5  # for one round of one try; smaller ones would mostly wait for the GIL
 _GENERATION, _MOST_TRIES = 4, 256
 _TRIES_PER_GROUP = 16
 _SWAPS_UP_TO = 40  # items in a group; in larger ones they take most of the time, for little gain
@@ -46,7 +47,9 @@ def genetic_search(lloyd: Lloyd, rng: np.random.Generator, progress: Progress) -
     size, width = points.shape
     count = min(max(_SAMPLE, _SAMPLED_PER_GROUP * k), size)
     work = _WORK if count == size else _WORK / 2  # a sample cannot tell close solutions apart
-    tries = min(int(work / (count * k * (width + 30))), _TRIES_PER_GROUP * k, _MOST_TRIES)
+    one_round = count * k * (width + 30)
+    map_tries = thread_map if one_round >= _THREADS_FROM else map
+    tries = min(int(work / one_round), _TRIES_PER_GROUP * k, _MOST_TRIES)
     if tries < _GENERATION and k > SEARCH_SUFFICES:
         return None
     items, tries = stratified_sample(points, count, rng), max(tries, _GENERATION)
@@ -72,7 +75,7 @@ def genetic_search(lloyd: Lloyd, rng: np.random.Generator, progress: Progress) -
     for done in range(0, tries, _GENERATION):
         progress(done / tries)
         one_try = functools.partial(attempt, is_fresh=done < min(tries / 4, 3 * _POPULATION))
-        found = list(thread_map(one_try, rng.spawn(_GENERATION)))
+        found = list(map_tries(one_try, rng.spawn(_GENERATION)))
         population, reached = _select(population + found), reached + [each.cost for each in found]
         if sum(cost <= _DISTINCT * population[0].cost < np.inf for cost in reached) >= _REPEATS:
             break
@@ -111,11 +114,9 @@ def _crossover(lloyd: Lloyd, labels: Ints, other: Ints, rng: np.random.Generator
     """Each centre comes from either parent, and a mutation moves one to a far point. Or two
     groups exchange their bounds.
     """
-    ours, theirs, upper = (
-        lloyd.objective.at(labels),
-        lloyd.objective.at(other),
-        lloyd.constraints.upper,
-    )
+    ours = lloyd.objective.at(labels)
+    theirs = lloyd.objective.at(other)
+    upper = lloyd.constraints.upper
     a, b = rng.permutation(len(upper))[:2]
     if np.any(upper[a] != upper[b]) and rng.random() < 0.7:
         return np.where(labels == a, b, np.where(labels == b, a, labels))
