@@ -9,8 +9,11 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 run: $(VENV)/.has-mac
 	$(BIN)/mac run
 
+# Two processes fill two cores, so further threads of BLAS and OpenMP would only spin. The
+# many processes that the tests start share their bytecode, which containers often turn off.
 test: $(VENV)/.has-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest \
+		--numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-pynndescent: $(VENV)/.has-dev
 	$(BIN)/python -m pytest -m pynndescent tests/divisive

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -13,8 +14,18 @@ _MIRROR = Path(os.environ["MAC_MIRROR"]).resolve() if os.environ.get("MAC_MIRROR
 
 
 def pytest_collection_modifyitems(items):
-    """Spark's file takes longest, so one process starts on it while another does the rest."""
-    items.sort(key=lambda item: item.path.name != "test_spark.py")
+    """Spark's file takes longest, so one process starts on it while another does the rest.
+
+    That one begins with the API, which compiles the kernels that Spark's executors then load.
+    """
+    first = {"test_spark.py": 0, "test_api.py": 1}
+    items.sort(key=lambda item: first.get(item.path.name, 2))
+
+
+def pytest_collection_finish():
+    """Garbage collection would walk all the imported libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

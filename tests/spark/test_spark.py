@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -66,6 +67,13 @@ pytestmark = pytest.mark.filterwarnings("ignore:using column")
 # Small enough that several shards and two levels stay on the executors.
 LIMITS = {"SHARD_ROWS": 2100, "DRIVER_ROWS": 2048}
 RESULT_MEGABYTES = 2
+SETTINGS = {
+    "driver.maxResultSize": f"{RESULT_MEGABYTES}m",
+    "ui.enabled": "false",
+    "sql.shuffle.partitions": 2,
+    "python.daemon.module": "tests.spark.daemon",
+    "executorEnv.PYTHONPATH": shlex.quote(str(Path(__file__).parents[2])),
+}
 POINTS, BLOB = make_blobs(5001, 6, centers=8, random_state=0)
 POINTS = POINTS.round(2)  # which every CSV parser reads alike
 POINT_OPTIONS = ["--metric", "l2", "--label", "blob"]
@@ -101,25 +109,22 @@ def standalone(tmp_path_factory):
 @pytest.fixture(scope="module")
 def spark(standalone):
     with pytest.MonkeyPatch.context() as patch:
-        limit = f"--conf spark.driver.maxResultSize={RESULT_MEGABYTES}m"
-        patch.setenv("PYSPARK_SUBMIT_ARGS", f"{limit} --conf spark.ui.enabled=false pyspark-shell")
+        settings = [f"--conf spark.{key}={value}" for key, value in SETTINGS.items()]
+        patch.setenv("PYSPARK_SUBMIT_ARGS", " ".join([*settings, "pyspark-shell"]))
         for name, value in LIMITS.items():
             patch.setattr(sharded, name, value)
         with spark_session(standalone.master) as session:
-            session.conf.set("spark.sql.shuffle.partitions", 2)
             yield session
 
 
-def run_points(spark, folder, out, k=None, progress=lambda done: None):
-    table = read_table(spark, str(folder / "points"), ReadOptions(label="blob"))
-    return run_on_spark(
-        table, TreeRequest(metric="l2", k=k), Destination(str(folder / out), progress)
-    )
+def run_points(spark, source, out, k=None, progress=lambda done: None):
+    table = read_table(spark, str(source), ReadOptions(label="blob"))
+    return run_on_spark(table, TreeRequest(metric="l2", k=k), Destination(str(out), progress))
 
 
 @pytest.fixture(scope="module")
 def point_run(spark, folder):
-    return run_points(spark, folder, "point-run")
+    return run_points(spark, folder / "points", folder / "point-run")
 
 
 @pytest.fixture(scope="module")
@@ -168,14 +173,14 @@ def test_points_are_clustered_as_well_as_locally(point_run, folder, mac):
     assert point_run["adjusted_rand"] == pytest.approx(adjusted_rand_score(BLOB, labels["cluster"]))
 
 
-def split_points(spark, folder, out, progress=lambda done: None):
-    table = read_table(spark, str(folder / "points"), ReadOptions(label="blob"))
-    return split_on_spark(table, GroupRequest(k=7), Destination(str(folder / out), progress))
+def split_points(spark, source, out, progress=lambda done: None):
+    table = read_table(spark, str(source), ReadOptions(label="blob"))
+    return split_on_spark(table, GroupRequest(k=7), Destination(str(out), progress))
 
 
 @pytest.fixture(scope="module")
 def point_split(spark, folder):
-    return split_points(spark, folder, "point-split")
+    return split_points(spark, folder / "points", folder / "point-split")
 
 
 def groups_in(folder):
@@ -455,8 +460,10 @@ with ending_with_block():
 
 
 def test_killing_a_worker_changes_neither_the_tree_nor_the_groups(
-    spark, standalone, point_run, point_split, folder, mac
+    spark, standalone, point_run, point_split, edge_run, folder, mac
 ):
+    """Nor do another format and another number of partitions."""
+    spark.conf.set("spark.sql.shuffle.partitions", 3)
     hosts = spark.sparkContext.parallelize(range(40), 40).map(lambda _: os.getsid(0)).collect()
     assert set(hosts) == {worker.pid for worker in standalone.workers}
     victim = standalone.workers[0]
@@ -467,8 +474,9 @@ def test_killing_a_worker_changes_neither_the_tree_nor_the_groups(
             both_at_work.wait()
 
     with ThreadPoolExecutor(2) as pool:
-        tree = pool.submit(run_points, spark, folder, "killed", 3000, progress)
-        groups = pool.submit(split_points, spark, folder, "killed-split", progress)
+        source = folder / "points.csv"
+        tree = pool.submit(run_points, spark, source, folder / "killed", 3000, progress)
+        groups = pool.submit(split_points, spark, source, folder / "killed-split", progress)
         assert (tree.result()["k"], groups.result()["k"]) == (3000, 7)
     assert victim.returncode == -signal.SIGKILL
     assert groups_in(folder / "killed-split") == groups_in(folder / "point-split")
@@ -476,38 +484,26 @@ def test_killing_a_worker_changes_neither_the_tree_nor_the_groups(
     assert merges == written(folder / "point-run")[0]
     # So many clusters cut a level that the driver never held.
     assert labels["cluster"] == mac.json("cut", folder / "point-run", "-k", 3000)["labels"]
+    mac("run", folder / "edges.parquet", "-k5", "--engine=spark", "--out", "on-one-worker")
+    assert written(Path("on-one-worker")) == written(folder / "edge-run")
 
 
-def test_one_executor_under_spark_submit_gives_the_same(
-    point_run, edge_run, point_split, folder, mac
-):
-    runs = [
-        ["split", "points.csv", "--label", "blob", "-k7", "--out", "one-split"],
-        ["match", "edges.parquet"],
-        ["run", "points.csv", *POINT_OPTIONS, "--out", "one-points"],
-        ["run", "edges.parquet", "-k5", "--out", "one-edges"],
-    ]
-    Path("submitted.py").write_text(f"""
+def test_under_spark_submit(standalone, folder, mac):
+    """Also the one test with PySpark's own daemon, whose workers import what a task names."""
+    Path("submitted.py").write_text("""
 from pyspark.sql import SparkSession
 from mac_cli.cli.main import mac
-from mac_cli.spark import points
-vars(points).update({LIMITS})
 SparkSession.builder.getOrCreate()
-for arguments in {runs}:
-    mac([*arguments, "--engine", "spark"], standalone_mode=False)
+mac(["match", "edges.parquet", "--engine", "spark"], standalone_mode=False)
 """)
     submit = [Path(os.environ["SPARK_HOME"], "bin", "spark-submit"), "--master", "local[1]"]
-    settings = ["--conf", "spark.ui.enabled=false", "--conf", "spark.sql.shuffle.partitions=3"]
-    environment = os.environ | {"PYSPARK_DRIVER_PYTHON": sys.executable}
+    settings = ["--conf", "spark.ui.enabled=false", "--conf", "spark.sql.shuffle.partitions=1"]
     done = subprocess.run(
         [*submit, *settings, Path("submitted.py").resolve()],
         cwd=folder,
-        env=environment,
+        env=os.environ | {"PYSPARK_DRIVER_PYTHON": sys.executable},
         capture_output=True,
         text=True,
     )
-    assert done.stdout.count("spark engine)\n\n") == 3, done.stdout + done.stderr[-3000:]
+    assert "spark engine" in done.stdout, done.stdout + done.stderr[-3000:]
     assert mac("match", folder / "edges.parquet").out in done.stdout
-    assert groups_in(folder / "one-split") == groups_in(folder / "point-split")
-    assert written(folder / "one-points") == written(folder / "point-run")
-    assert written(folder / "one-edges") == written(folder / "edge-run")
