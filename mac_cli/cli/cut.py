@@ -44,7 +44,8 @@ def cut(
 ) -> None:
     """Cut a saved tree again, and print id,cluster as CSV.
 
-    DIR is a folder that mac run --out wrote.
+    DIR is a folder that mac run --out wrote. It does not hold your table: to get that with a new
+    cut, join this output to it by id, or repeat mac run with --table.
     """
     from mac_cli.output.run_folder import labels_csv, load_run
     from mac_cli.output.text import to_json

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from mac_cli.cli import options
+from mac_cli.cli import options, values
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.help import Sectioned, example
@@ -44,7 +44,7 @@ from mac_cli.support import names
 @click.option("--min-similarity", type=float, metavar="S", help="No pair is less alike.")
 @click.option(
     "--caliper",
-    type=options.ColumnLimit(),
+    type=values.column_limit,
     multiple=True,
     metavar="COLUMN=X",
     help="A pair differs by at most X in this column, or by X days in one of dates. "

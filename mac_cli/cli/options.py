@@ -18,7 +18,9 @@ def as_flag(name: str, value: object = None) -> str:
     flag = {"k": "-k", "algorithms": "-a"}.get(name) or "--" + name.replace("_", "-")
     if value is None:
         return flag
-    return f"{flag} '{value}'" if value in (";", "|") else f"{flag} {value}"
+    if value in (";", "|"):
+        return f"{flag} '{value}'"
+    return f'{flag} "{value}"' if " " in str(value) else f"{flag} {value}"
 
 
 COMMAND_LINE = FrontEnd(as_flag)
@@ -32,70 +34,6 @@ class Choice(click.Choice[str]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         return super().convert(names.METRIC_ALIASES.get(str(value).lower(), value), param, ctx)
-
-
-class Share(click.ParamType):  # type: ignore[type-arg]
-    """A number or a fraction, since no decimal is a third."""
-
-    name = "share"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        above, _, below = str(value).partition("/")
-        try:
-            return float(above) / float(below) if "/" in str(value) else float(above)
-        except (ValueError, ZeroDivisionError):
-            self.fail(f"{value!r} is no number like 0.25 or 1/4", param, ctx)
-
-
-class Numbers(click.ParamType):  # type: ignore[type-arg]
-    name = "numbers"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> list[float]:
-        try:
-            return [float(part) for part in str(value).split(",")]
-        except ValueError:
-            self.fail(f"{value!r} is no list of numbers like 30,30,40", param, ctx)
-
-
-class ColumnLimit(click.ParamType):  # type: ignore[type-arg]
-    name = "caliper"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[str, float | str]:
-        column, _, limit = str(value).rpartition("=")
-        if not column:
-            self.fail(f"{value!r} is no column and limit like age=2.5", param, ctx)
-        if limit.strip().lower().endswith("sd"):
-            return column, limit
-        return column, float(click.FLOAT(limit, param, ctx) or 0)
-
-
-class ColumnCount(click.ParamType):  # type: ignore[type-arg]
-    name = "count"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[str, int | None]:
-        column, _, count = str(value).rpartition("=")
-        return (column, int(click.INT(count, param, ctx) or 0)) if column else (str(value), None)
-
-
-class ColumnRange(click.ParamType):  # type: ignore[type-arg]
-    name = "range"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[str, float | None, float | None]:
-        column, _, ends = str(value).rpartition("=")
-        if not column or ends.count(":") != 1 or ends.strip() == ":":
-            self.fail(f"{value!r} is no column and range like kg=100:700 or kg=:700", param, ctx)
-        least, most = (click.FLOAT(end.strip() or None, param, ctx) for end in ends.split(":"))
-        return column, least, most
 
 
 class LocalPath(click.Path):

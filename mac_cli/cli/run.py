@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mac_cli.cli import options
+from mac_cli.cli import options, values
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import Console, console, stops_at_once
 from mac_cli.cli.help import Sectioned, example
@@ -65,7 +65,7 @@ if TYPE_CHECKING:
 @click.option("--refine", is_flag=True, help="Then move rows between subtrees while that helps.")
 @click.option(
     "--balance",
-    type=options.Share(),
+    type=values.share,
     metavar="S",
     help="Then reshape the tree too. Each side of a split keeps this share, up to 1/3. Try 1/4.",
 )

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from mac_cli.cli import options
+from mac_cli.cli import options, values
 from mac_cli.cli import table as tables
 from mac_cli.cli.console import console, stops_at_once
 from mac_cli.cli.help import Sectioned, example
@@ -37,7 +37,7 @@ from mac_cli.output.ownership import OF_GROUPS
 )
 @click.option(
     "--sizes",
-    type=options.Numbers(),
+    type=values.numbers,
     metavar="A,B,...",
     help="Each cluster's size, or its highest load.",
 )
@@ -52,14 +52,14 @@ from mac_cli.output.ownership import OF_GROUPS
 )
 @click.option(
     "--spread",
-    type=options.ColumnCount(),
+    type=values.column_count,
     multiple=True,
     metavar="COLUMN[=N]",
     help="Deal each value evenly, or at most N of one to a group. Can be repeated.",
 )
 @click.option(
     "--limit",
-    type=options.ColumnRange(),
+    type=values.column_range,
     multiple=True,
     metavar="COLUMN=MIN:MAX",
     help="The column's sum in each group. Either side may be left out. Can be repeated.",

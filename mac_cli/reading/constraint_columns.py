@@ -49,9 +49,9 @@ def values_of(
         raise InputError(
             f"{option(wanted.parameter)}: {table.describe_column(number)} holds vectors"
         )
-    is_text = column.type in (ColumnType.TEXT, ColumnType.CODES)
-    is_category = is_text or column.declared == Declared.CATEGORY
-    if wanted.holds_numbers is False or (wanted.holds_numbers is None and is_category):
+    takes_either = wanted.holds_numbers is None
+    is_category = column.type == ColumnType.CODES or column.declared == Declared.CATEGORY
+    if wanted.holds_numbers is False or (takes_either and is_category):
         return ColumnValues(title, *categories_of(table, number, nulls_are_gaps=True))
     if column.type == ColumnType.DATES and column.values is not None:
         if not wanted.takes_dates:
@@ -63,6 +63,8 @@ def values_of(
         return ColumnValues(title, seconds)
     if wanted.takes_dates and (days := days_of_text(table, number)) is not None:
         return ColumnValues(title, days)
+    if takes_either and column.type == ColumnType.TEXT:
+        return values_of(table, wanted._replace(holds_numbers=False), number, numbers)
     values = (numbers if number in numbers else numbers_of(table, [number], None))[number]
     if values.dtype == np.float32:  # whose 0.1 would be a little more in double precision
         values = values.astype(str)

@@ -76,7 +76,7 @@ def days_of_text(table: Table, number: int) -> Floats | None:
         readings = _readings(table, number, cells, distinct)
     elif len(days := _parsed(distinct, _unpacked)) == len(distinct):
         readings = [days]
-        notify(f"{where} is read as a date, so its caliper is in days")
+        notify(f"{where} is read as a date, so it counts in days")
     else:
         readings = []
         if all(map(_MAY_BE_PACKED.fullmatch, distinct)):

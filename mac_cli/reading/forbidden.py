@@ -18,7 +18,7 @@ from mac_cli.reading.formats.parquet import read_folder
 from mac_cli.reading.formats.source import Source
 from mac_cli.reading.missing import gaps_among_words
 from mac_cli.reading.model import Forbidden, Rows
-from mac_cli.reading.naming import edge_ends, folded, same_name
+from mac_cli.reading.naming import edge_ends, folded, pair_columns_among, same_name
 from mac_cli.reading.numerals import is_number
 from mac_cli.reading.options import ReadOptions
 from mac_cli.reading.table import Table
@@ -30,7 +30,6 @@ from mac_cli.reading.unpack import as_damage, head_of, unpacked
 Grid: TypeAlias = list[list[str]]
 
 _TITLES = 10  # rows in which a header may stand
-_ADDED = re.compile(r"pair(_\d+)?,partner(_\d+)?")
 _CLUSTERS = re.compile(r"cluster(_.+)?")
 _GROUPS = re.compile(
     r"(cluster|group|team|class|label|table|room|subclass|cohort|block)s?(id|no|nr|number|name)?"
@@ -83,8 +82,8 @@ class _Listing:
         grid = [[*map(same_name, row), *[""] * (width - len(row))] for row in grid]
         for number, header in enumerate(grid[:_TITLES]):
             body = [row for row in grid[number + 1 :] if row != header]
-            if added := [c for c in range(width) if _ADDED.fullmatch(",".join(header[c : c + 2]))]:
-                return self._pairs([pair for c in added for pair in self._partners(body, c)])
+            if added := pair_columns_among(header):
+                return self._pairs([p for c in added for p in self._partners(header, body, c)])
             if any(cell in self._known for cell in header):
                 break
             groups = [c for c in range(width) if _CLUSTERS.fullmatch(header[c])]
@@ -202,19 +201,28 @@ class _Listing:
                 )
         return [(row[u], row[v]) for row in grid]
 
-    def _partners(self, body: Grid, column: int) -> list[tuple[str, str]]:
-        """In what `--table` wrote, the two rows of a pair name each other."""
-        partners = defaultdict(list)
-        for row in filter(lambda row: row[column + 1], body):
-            partners[row[column]].append(row[column + 1])
-        for pair, both in partners.items():
-            if len(both) != 2 or not pair:
+    def _partners(self, header: list[str], body: Grid, column: int) -> list[tuple[str, str]]:
+        """In what `--table` wrote, the two rows of a pair name each other. With a ratio, no row
+        names the further controls, so those go by their own ids.
+        """
+        members = defaultdict(list)
+        for number, row in enumerate(body):
+            if row[column + 1]:
+                members[row[column]].append(number)
+        has_ratio = any(len(rows) > 2 for rows in members.values())
+        ids = self._ids_beside(header, body, [column, column + 1]) if has_ratio else []
+        pairs: list[tuple[str, str]] = []
+        for pair, rows in members.items():
+            partners = [body[row][column + 1] for row in rows]
+            own = [ids[row] for row in rows] if len(rows) > 2 else partners[::-1]
+            if not pair or len(rows) < 2 or not set(partners) <= set(own):
                 raise InputError(
-                    f"{option('forbid')} {self._name}: the pair {pair!r} has {len(both)} row(s), "
-                    "not 2. If it was changed, or made with a ratio, keep two columns of ids, and "
-                    "name them source and target"
+                    f"{option('forbid')} {self._name}: the pair {pair!r} has {len(rows)} row(s), "
+                    "which do not name each other. If the file was changed, keep two columns of "
+                    "ids, and name them source and target"
                 )
-        return [(one, other) for one, other in partners.values()]
+            pairs += zip(own, partners, strict=True)
+        return pairs
 
 
 def _grid(source: Source, known: Collection[str]) -> Grid:

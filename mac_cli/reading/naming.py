@@ -37,6 +37,8 @@ _SERIAL_NUMBERS = re.compile(
     r"|(edge|link|arc)(no|nr|num|number|#)?|no|nr)\.?"
 )
 
+_PAIR_COLUMNS = re.compile(r"pair(_\d+)?,partner(_\d+)?")  # which `--table` adds
+
 _LATITUDE = re.compile(r"(?i)lat+itud\w?s?|(?<![a-z])lats?(?![a-z])")
 _LONGITUDE = re.compile(r"(?i)longitud\w?s?|(?<![a-z])(long|lon|lng)s?(?![a-z])")
 
@@ -124,6 +126,12 @@ def names_a_measure(name: str) -> bool:
     return _MEASURES.search(name) is not None and not names_ids(name)
 
 
+def pair_columns_among(all_names: Sequence[str]) -> list[int]:
+    """Each column `pair` that has its `partner` beside it."""
+    neighbors = map(",".join, itertools.pairwise(all_names))
+    return [column for column, both in enumerate(neighbors) if _PAIR_COLUMNS.fullmatch(both)]
+
+
 def place_columns(all_names: Sequence[str]) -> list[tuple[int, int]]:
     """Each latitude with its longitude: the one whose name is otherwise alike, or the only one."""
     # Few names pass this, which is far quicker than the patterns.
@@ -143,8 +151,8 @@ def place_columns(all_names: Sequence[str]) -> list[tuple[int, int]]:
 def the_place_columns(all_names: Sequence[str], table: str) -> tuple[int, ...]:
     """Empty if no names tell."""
     if len(found := place_columns(all_names)) > 1:
-        which = " or ".join(f"{all_names[u]},{all_names[v]}" for u, v in found[:4])
-        raise InputError(f"{table} has several places in each row: give {only_columns(which)}")
+        which = " or ".join(only_columns(f"{all_names[u]},{all_names[v]}") for u, v in found[:4])
+        raise InputError(f"{table} has several places in each row: give {which}")
     return found[0] if found else ()
 
 

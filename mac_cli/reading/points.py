@@ -153,7 +153,8 @@ def _without_gaps(points: Points, missing: str, describe: Callable[[int, int], s
         column = int(np.isfinite(values[rows[0]]).argmin())
         what = "is infinite" if np.isinf(values[rows[0], column]) else "has no value"
         advice = f": give {option('missing', 'drop')} or {option('missing', 'mean')}"
-        raise InputError(f"{describe(int(rows[0]), column)} {what}{if_offered('missing', advice)}")
+        advice = if_offered("missing", advice, ": drop such rows, or fill them in")
+        raise InputError(f"{describe(int(rows[0]), column)} {what}{advice}")
     if missing == "mean":
         is_known = np.isfinite(values)
         means = (np.where(is_known, values, 0) / np.maximum(is_known.sum(axis=0), 1)).sum(axis=0)

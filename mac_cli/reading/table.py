@@ -175,9 +175,10 @@ class Table:
         return f"give {option('skip_lines', lines)}" + " and so on" * (len(rows) > _MOST_LISTED)
 
     def argument(self, column: int) -> str | int:
-        """How a command line can name the column without quotes."""
+        """How a command line can name the column, in any shell."""
         name = self.columns[column].name
-        return name if name.isidentifier() and self.names.count(name) == 1 else column + 1
+        is_plain = all(word.isidentifier() for word in name.split(" "))
+        return name if is_plain and self.names.count(name) == 1 else column + 1
 
     def check(self, column: int) -> None:
         """Before the column is put to any use."""

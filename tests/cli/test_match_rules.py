@@ -159,3 +159,37 @@ def test_groups_whose_numbers_are_ids_too(mac, header):
     assert json.loads(out)["weight"] == 20 and "unknown id" not in err
     Path("no").write_text("cluster\n0\n0\n1\n1\n")
     assert "has no ids" in mac.error("match", "t", "--forbid", "no")
+
+
+@pytest.mark.parametrize("ids", [list("abcdef"), None])
+def test_an_earlier_table_with_a_ratio_forbids_every_control(mac, ids):
+    frame = pd.DataFrame({"x": [0, 1, 2, 10, 11, 12], "arm": [1, 0, 0] * 2}, ids)
+    frame.to_csv("in.csv", index=bool(ids), index_label="id")
+    study = "match", "in.csv", "--across", "arm", "--ratio", 2
+    assert mac.json(*study, "--table", "t.csv")["weight"] == 1 + 2 + 1 + 2
+    assert mac.json(*study, "--forbid", "t.csv")["weight"] == 11 + 12 + 9 + 8
+    if not ids:  # so that the rows no longer stand where their partners say
+        pd.read_csv("t.csv")[::-1].to_csv("t.csv", index=False)
+        assert "do not name each other" in mac.error(*study, "--forbid", "t.csv")
+
+
+def test_an_earlier_result_among_the_features_gets_a_notice(mac):
+    Path("t").write_text("x,weight,home town\n0,60,a\n1,70,b\n5,80,a\n6,90,b\n")
+    err = mac("match", "t", "--table", "pairs.csv").err
+    assert "earlier result" not in err and '--label "home town"' in err
+    assert "give --drop pair --drop partner\n" in mac("match", "pairs.csv").err
+    mac("split", "t", "-k", 2, "--table", "groups.csv")
+    assert "give --drop cluster\n" in mac("run", "groups.csv").err
+    assert "earlier result" not in mac("run", "groups.csv", "--label", "cluster").err
+
+
+def test_a_covariate_of_dates_counts_in_days(mac):
+    frame = pd.DataFrame({"x": [0, 1, 5, 6, 9], "arm": [1, 0, 1, 0, 0], "seen": [0, 3, 9, 40, 2]})
+    dates = pd.to_datetime(frame["seen"], unit="D")
+    frame.to_csv("days", index=False)
+    frame.assign(seen=dates).to_csv("dates", index=False)
+    expected, found = (
+        mac.json("match", name, "--across", "arm", "--covariate", "seen")["arms"]["balance"]
+        for name in ("days", "dates")
+    )
+    assert found == expected and found[-1]["feature"] == "seen"

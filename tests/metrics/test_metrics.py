@@ -241,7 +241,7 @@ def test_places_in_doubt(mac):
     assert "--standardize" in mac.error("match", "t.csv", "--metric", "geo", "--standardize")
     assert "gives 4" in mac.error("match", "iris", "--metric", "geo")
     Path("t.csv").write_text("a_lat,a_lon,b_lat,b_lon\n1,2,3,4\n5,6,7,8\n")
-    assert "a_lat,a_lon or b_lat,b_lon" in mac.error("match", "t.csv", "--metric", "geo")
+    assert "a_lat,a_lon or --columns b_lat,b_lon" in mac.error("match", "t.csv", "--metric", "geo")
     with pytest.warns(Notice, match="radians"):
         match(np.radians(table("geo", 9)), "haversine")
 

@@ -47,7 +47,7 @@ def with_columns(rows: Rows, columns: Mapping[str, Sequence[object]], path: Path
     if kind == "parquet" or (kind == "xlsx" and not table.sheet):
         table, row = _with_skipped_rows(table, row)
     taken = pa.array(row, mask=row < 0)
-    names = [_free_name(name, table, rows) for name in columns]
+    names = [_free_name(name, table) for name in columns]
     added = pa.table([_array(values).take(taken) for values in columns.values()], names)
     if kind == "parquet":
         return parquet.extended(table, convert.to_arrow(table, rows.report), added)
@@ -89,17 +89,12 @@ def _array(values: Sequence[object]) -> pa.Array:
     return array.cast(pa.int64()) if pa.types.is_null(array.type) else array
 
 
-def _free_name(name: str, table: Table, rows: Rows) -> str:
+def _free_name(name: str, table: Table) -> str:
     taken = {folded(title): title for title in table.names}
     if folded(name) not in taken:
         return name
     free = next(
         f"{name}_{n}" for n in range(2, len(taken) + 3) if folded(f"{name}{n}") not in taken
     )
-    old = taken[folded(name)]
-    is_feature = old in dict(rows.report.features) and not rows.report.is_stated
-    warning = (
-        f"; the old one counted as a feature, unless you give {option('drop', old)}" * is_feature
-    )
-    notify(f"the table has a column {old!r}, so the new one is {free!r}{warning}")
+    notify(f"the table has a column {taken[folded(name)]!r}, so the new one is {free!r}")
     return free

@@ -1,8 +1,10 @@
 """The ids and the features of a table of points, or of a matrix."""
 
+import re
+
 import numpy as np
 
-from mac_cli.errors import InputError, notify, option
+from mac_cli.errors import InputError, if_offered, notify, option
 from mac_cli.reading import naming
 from mac_cli.reading.categories import is_different_in_every_row
 from mac_cli.reading.options import ReadOptions
@@ -39,6 +41,7 @@ def point_roles(table: Table, options: ReadOptions, named: NamedColumns) -> Role
         features = [column for column in free if column not in reasons]
         reasons = {c: why for c, why in reasons.items() if why != "empty" or table.columns[c].name}
         _explain(table, features, reasons)
+        _note_earlier_results(table, features)
     for column in set(named.categorical) - set(features):
         raise InputError(f"{option('categorical')}: {table.describe_column(column)} is no feature")
     categories = [
@@ -192,3 +195,17 @@ def _explain(table: Table, features: list[int], left_out: dict[int, str]) -> Non
             f"{table.describe_column(vectors[0])}: for those alone, give "
             f"{option('columns', table.argument(vectors[0]))}"
         )
+
+
+def _note_earlier_results(table: Table, features: list[int]) -> None:
+    """A table that `--table` wrote is often read again, and the added numbers are no measures."""
+    names = table.names
+    added = {c for c in features if re.fullmatch(r"(?i)cluster(_\d+)?", names[c])}
+    for pair in naming.pair_columns_among(names):
+        run = range(pair, min(pair + 4, table.width))
+        added |= {c for c in run if re.match("pair|partner|propensity|weight", names[c])}
+    if found := sorted(added.intersection(features)):
+        titles = ", ".join(repr(names[column]) for column in found)
+        drops = " ".join(option("drop", table.argument(column)) for column in found)
+        advice = if_offered("drop", f"give {drops}", "leave that out")
+        notify(f"the features include {titles}: if that is an earlier result, {advice}")
