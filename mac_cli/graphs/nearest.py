@@ -6,7 +6,7 @@ import numpy as np
 
 from mac_cli.graphs.protocol import Graph, Weighted
 from mac_cli.graphs.sweep import Best, Terms, sweep
-from mac_cli.support.arrays import Floats, Ints, pair_keys
+from mac_cli.support.arrays import Floats, Ints, distinct_pairs
 from mac_cli.support.progress import Progress, part, silent
 
 
@@ -37,6 +37,4 @@ def nearest(
 def neighbor_pairs(graph: Graph, count: int, progress: Progress = silent) -> Ints:
     """The pairs u < v in which either vertex is among the other's `count` best."""
     found = nearest(graph, count, progress=progress).vertex
-    u, v = np.nonzero(found >= 0)[0], found[found >= 0]
-    keys = np.unique(pair_keys(u, v, graph.size))
-    return np.column_stack(np.divmod(keys, graph.size))
+    return distinct_pairs(np.c_[np.nonzero(found >= 0)[0], found[found >= 0]], graph.size)

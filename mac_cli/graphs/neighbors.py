@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from mac_cli.errors import notify, option
@@ -14,7 +13,7 @@ from mac_cli.graphs.protocol import Graph, SpatialGraph
 from mac_cli.graphs.scaling import as_lengths
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.views import Renumbered
-from mac_cli.support.arrays import Floats, Ints, ends, pair_keys
+from mac_cli.support.arrays import Floats, Ints, components_of, ends, pair_keys
 from mac_cli.support.memory import require_memory
 from mac_cli.support.parallel import job_count
 from mac_cli.support.progress import Progress, silent
@@ -90,7 +89,7 @@ def _in_single_precision(points: Any) -> Any:
 
 def _bridges(graph: Graph, pairs: Ints, rng: np.random.Generator) -> Ints:
     """The edges of a minimum spanning tree of the components, by Borůvka's algorithm."""
-    component, bridges = _components(pairs, graph.size), [np.empty((0, 2), np.int64)]
+    component, bridges = components_of(pairs, graph.size), [np.empty((0, 2), np.int64)]
     sample = rng.permutation(graph.size)[:_BRIDGING_ROWS]
     while component.max() > 0:
         rows = np.union1d(sample, np.unique(component, return_index=True)[1])
@@ -99,13 +98,8 @@ def _bridges(graph: Graph, pairs: Ints, rng: np.random.Generator) -> Ints:
         ranked = np.lexsort([cost[:, 0], own])
         best = ranked[np.unique(own[ranked], return_index=True)[1]]
         bridges.append(np.column_stack([rows[best], rows[other[best, 0]]]))
-        component = _components(component[bridges[-1]], len(best))[component]
+        component = components_of(component[bridges[-1]], len(best))[component]
     return np.unique(np.sort(np.vstack(bridges)), axis=0)
-
-
-def _components(pairs: Ints, size: int) -> Ints:
-    edges = sparse.coo_array((np.ones(len(pairs), np.int8), ends(pairs)), (size, size))
-    return np.asarray(connected_components(edges, directed=False)[1], np.int64)
 
 
 def _bridge_weights(graph: Graph, bridges: Ints) -> Floats:

@@ -220,10 +220,8 @@ def _worst_weight(data: Data, metric: Metric, request: PairRequest) -> float | N
         if metric.is_similarity:
             return limit - 1e-12
         return limit + max(1e-12 * limit, _leeway(data.features, limit) * metric.depends_on_units)
-    weights, sign = (
-        data.matrix if isinstance(data, Matrix) else data.weights,
-        (-1) ** metric.is_similarity,
-    )
+    weights = data.matrix if isinstance(data, Matrix) else data.weights
+    sign = (-1) ** metric.is_similarity
     with np.errstate(over="ignore"):
         if abs(limit) < 2**24 and np.array_equal(weights, weights.astype(np.float32)):
             limit = sign * max(sign * limit, sign * float(np.float32(limit)))  # as it was saved

@@ -54,12 +54,8 @@ def cluster(data: Data, method: Method, k: int, progress: Progress = silent) -> 
         tree = _with_heights(_baseline_tree(data, graph, method, progress), graph, method)
         labels = cut(tree, k)
     elif points := graph.embedded():
-        tree, labels = (
-            None,
-            kmeans_labels(
-                points.vectors.values, k, method.request.seed, method.request.kmeans_start
-            ),
-        )
+        seed, start = method.request.seed, method.request.kmeans_start
+        tree, labels = None, kmeans_labels(points.vectors.values, k, seed, start)
     elif isinstance(data, Points):
         raise InputError(
             f"kmeans needs centres, and {option('metric', method.metric.name)} has none"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from mac_cli.output.text import clipped
+from mac_cli.output.text import printable
 
 _MOST_VALUES = 8  # of a spread column, whose counts are shown one by one
 
@@ -60,7 +60,7 @@ def _amount(value: float) -> str:
 
 
 def _shown(name: object) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in clipped(str(name), 20))
+    return printable(str(name), 20)
 
 
 def table_columns(summary: dict[str, Any], labels: list[int]) -> dict[str, list[Any]]:

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from mac_cli.graphs.protocol import Graph
 from mac_cli.support.arrays import Floats, Ints
+from mac_cli.vectors.mds import landmark_mds
 
 _LANDMARKS, _DIRECTIONS = 400, 8
 _PIVOTS, _ARCS_FOR_ALL_PIVOTS = 50, 2_000_000
@@ -28,7 +29,7 @@ def by_weights(graph: Graph, rows: Ints) -> View:
     weights /= np.abs(weights).max() or 1
     products = weights if graph.is_similarity else -(weights**2)
     products[own] = float(graph.is_similarity)
-    return View("The two main directions", _main_directions(products, chosen))
+    return View("The two main directions", landmark_mds(products, chosen, _DIRECTIONS))
 
 
 def on_a_map(latitude: Floats, longitude: Floats) -> View:
@@ -53,18 +54,8 @@ def by_links(size: int, pairs: Ints, rows: Ints) -> View:
         [dijkstra(links, directed=False, indices=pivot)[rows] for pivot in rows[chosen]]
     )
     steps = np.minimum(steps, steps[np.isfinite(steps)].max() + 1)
-    places = _main_directions(-(steps**2) / 2, chosen)
+    places = landmark_mds(-(steps**2) / 2, chosen, _DIRECTIONS)
     return View("The graph", _relaxed(places[:, :2], steps, rng) if is_small else places)
-
-
-def _main_directions(products: Floats, landmarks: Ints) -> Floats:
-    products -= products[landmarks].mean(axis=0)
-    products -= products.mean(axis=1, keepdims=True)
-    values, vectors = np.linalg.eigh(products[landmarks])
-    values, vectors = values[::-1][:_DIRECTIONS], vectors[:, ::-1][:, :_DIRECTIONS]
-    is_real = values > 1e-9 * max(values[0], 0)
-    places = products @ (vectors[:, is_real] / np.sqrt(values[is_real]))
-    return np.pad(places, [(0, 0), (0, max(2 - places.shape[1], 0))])
 
 
 def _relaxed(places: Floats, steps: Floats, rng: np.random.Generator) -> Floats:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from mac_cli.output.figures import new_figure, rendered
 from mac_cli.output.page.clusters import PALETTE, colors_of
 from mac_cli.output.page.portrait import Portrait
-from mac_cli.output.text import clipped
+from mac_cli.output.text import printable
 from mac_cli.support.arrays import Array, Ints
 from mac_cli.tree.hierarchy import Hierarchy
 
@@ -38,12 +38,8 @@ def report(
         _draw_sizes(panels["sizes"], np.bincount(labels), colors)
         if portrait and portrait["view"]:
             _draw_view(panels["view"], portrait, labels, colors)
-        figure.suptitle(_shortened(title, 120))
+        figure.suptitle(printable(title, 120))
         return rendered(figure)
-
-
-def _shortened(text: str, most: int) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in clipped(text, most))
 
 
 def _draw_tree(
@@ -73,7 +69,7 @@ def _draw_tree(
 
     is_whole = len(edges) == size + 1
     names = [ids[row] for row in order] if is_whole else [f"{n:,}" for n in np.diff(edges)]
-    shortened = [_shortened(str(name), 24) for name in names]
+    shortened = [printable(str(name), 24) for name in names]
     axes.set_xticks(range(len(names)), shortened, rotation=90, fontsize=7)
     axes.set_title("Tree" if is_whole else f"The tree's last {len(shown)} merges")
     axes.set(xlabel="" if is_whole else "rows under each branch", xlim=(-1, len(names)))

@@ -17,10 +17,8 @@ def load_spark_tree(
 ) -> tuple[Rows, Hierarchy]:
     size = summary["n"]
     require_memory(400 * size, f"a tree of {size:,} rows", "read merges.parquet with Spark")
-    merges, rows = (
-        _read(folder / "merges.parquet", "step", size - 1),
-        _read(folder / "labels.parquet", "row", size),
-    )
+    merges = _read(folder / "merges.parquet", "step", size - 1)
+    rows = _read(folder / "labels.parquet", "row", size)
     pairs = np.column_stack([merges["left"], merges["right"]])
     tree, first = TreeBuilder(size), 0
     if np.all((pairs >= 0) & (pairs < size)):

@@ -68,6 +68,11 @@ def clipped(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def printable(text: str, most: int) -> str:
+    """Clipped, and on one line."""
+    return "".join(letter if letter.isprintable() else " " for letter in clipped(text, most))
+
+
 def describe_variant(summary: Mapping[str, Any]) -> list[str]:
     """The options that change what kind of tree or groups it is."""
     count, share = summary.get("neighbors"), summary.get("balance")

@@ -70,11 +70,9 @@ class MultilevelBisector:
             finer.append((graph, parent))
             member = np.empty(len(coarse.mass), np.int64)
             member[parent] = np.arange(len(parent))
-            graph, kind, is_left = (
-                coarse,
-                kind[member],
-                None if is_left is None else is_left[member],
-            )
+            graph = coarse
+            kind = kind[member]
+            is_left = None if is_left is None else is_left[member]
 
         relaxed = _relax(constraints, graph, heaviest)
         if is_left is None:

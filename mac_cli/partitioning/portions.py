@@ -16,7 +16,7 @@ from mac_cli.partitioning.initial.adjust import meet_sizes
 from mac_cli.partitioning.initial.kmeans_plus_plus import nearest_centres
 from mac_cli.partitioning.objectives.squared_error import Centres
 from mac_cli.partitioning.refinement.assignment import reassign
-from mac_cli.support.arrays import Bools, Floats, Ints, ends, pair_keys, sums_by
+from mac_cli.support.arrays import Bools, Floats, Ints, distinct_pairs, sums_by
 from mac_cli.vectors.dense import DenseVectors
 from mac_cli.vectors.sets import Contraction
 
@@ -40,10 +40,8 @@ class Portion(NamedTuple):
     def reassigned(self, centres: Floats, is_first: bool) -> "Portion":
         """At first the labels give only the counts."""
         used, labels, counts = np.unique(self.label, return_inverse=True, return_counts=True)
-        fixed, k = (
-            Centres(self.values, np.ones(len(labels)), centres[used], counts.astype(float)),
-            len(used),
-        )
+        fixed = Centres(self.values, np.ones(len(labels)), centres[used], counts.astype(float))
+        k = len(used)
         nearest, near = nearest_centres(self.values, fixed.centres), fixed.neighbors(0)
         if is_first:
             sizes = Constraints.of(fixed.rows, counts, counts)
@@ -51,10 +49,7 @@ class Portion(NamedTuple):
 
         def pairs(labels: Ints) -> Ints:
             """A row in a far group needs a way home, which neighbours alone may not give."""
-            keys = np.r_[
-                pair_keys(*ends(near), k), pair_keys(labels, nearest, k)[labels != nearest]
-            ]
-            return np.column_stack(np.divmod(np.unique(keys), k))
+            return distinct_pairs(np.r_[near, np.c_[labels, nearest][labels != nearest]], k)
 
         moves = counts.max() // 4 + 8
         labels = reassign(labels, fixed.costs, fixed.move_costs, pairs, moves, _ENOUGH)

@@ -8,7 +8,7 @@ from mac_cli.errors import notify
 from mac_cli.reading.missing import gaps_among_words, is_gap
 from mac_cli.reading.naming import same_name
 from mac_cli.reading.table import ColumnType, Declared, Table
-from mac_cli.support.arrays import Floats
+from mac_cli.support.arrays import Floats, components_of
 
 
 def categories_of(
@@ -58,14 +58,9 @@ def joined_codes(columns: Sequence[Floats]) -> Floats | None:
     """One code for the rows that share a value in any column, directly or through other rows."""
     if len(columns) < 2:
         return columns[0] if columns else None
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    size, links = len(columns[0]), []
+    links = []
     for codes in columns:
         rows = np.flatnonzero(~np.isnan(codes))
         _, first, code = np.unique(codes[rows], return_index=True, return_inverse=True)
-        links.append([rows, rows[first[code]]])
-    u, v = np.hstack(links)
-    graph = sparse.coo_array((np.ones(len(u)), (u, v)), (size, size))
-    return connected_components(graph, directed=False)[1].astype(np.float64)
+        links.append(np.c_[rows, rows[first[code]]])
+    return components_of(np.vstack(links), len(columns[0])).astype(np.float64)

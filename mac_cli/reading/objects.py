@@ -103,10 +103,8 @@ def _features(table: Table, takes: str) -> Features:
     own = [c for c, column in enumerate(table.columns) if column.declared != Declared.INDEX]
     features, why = [(column, False) for column in own], ""
     if takes == "places" and (found := the_place_columns(table.names[: len(own)], "X")):
-        features, why = (
-            [(c, False) for c in sorted(found)],
-            f"which {option('metric', 'geo')} does not use",
-        )
+        features = [(c, False) for c in sorted(found)]
+        why = f"which {option('metric', 'geo')} does not use"
     elif takes == "indicators":
         features = [(column, _holds_only_words(table, column)) for column in own]
     elif takes == "categories":

@@ -31,12 +31,10 @@ class NamedEdges(NamedTuple):
 
 def name_vertices(job: Job, table: SparkTable, roles: Roles) -> NamedEdges:
     """They are numbered in the order of their names, with whole numbers in their own order."""
-    sample, options, (source, target), weight = (
-        table.sample,
-        table.options,
-        roles.ends,
-        roles.weight,
-    )
+    sample = table.sample
+    options = table.options
+    source, target = roles.ends
+    weight = roles.weight
     weights_of(sample, roles, options)  # for its errors, which name the cell
     used = [] if weight is None else [weight]
     marks = decimal_marks(sample, used, options.decimal)

@@ -168,10 +168,8 @@ def _nth_lowest(job: Job, keys: Any, rank: int) -> complex:
         counts = np.sum(job.collect(keys.map(partial(np.searchsorted, v=probes, side="right"))), 0)
         if rank in counts:
             return complex(probes[counts == rank][0])
-        low, high = (
-            np.append(low, probes[counts < rank])[-1],
-            np.append(probes[counts > rank], high)[0],
-        )
+        low = np.append(low, probes[counts < rank])[-1]
+        high = np.append(probes[counts > rank], high)[0]
 
 
 def _spread_between(low: complex, high: complex, keys: Any) -> Any:

@@ -43,10 +43,8 @@ def run_on_spark(table: SparkTable, request: TreeRequest, out: Destination) -> S
     def work(job: Job) -> Summary:
         linkage = request.linkage or MAC_LINKAGES[0]
         start = read_start(job, table, request, out, "trees", partial(_metric, request), linkage)
-        size, method = (
-            start.clusters.size,
-            Method(mac_for(start.metric.is_similarity), start.metric, request),
-        )
+        size = start.clusters.size
+        method = Method(mac_for(start.metric.is_similarity), start.metric, request)
         k = (class_count(start.rows) or 2) if request.k is None else request.k
         check_cluster_count(k, size)
         tree = _build(job, start, method, k, part(out.progress, 0.05, 0.9))

@@ -46,6 +46,11 @@ def pair_keys(u: Ints, v: Ints, size: int) -> Ints:
     return keys
 
 
+def distinct_pairs(pairs: Ints, size: int) -> Ints:
+    """Each pair once, as u ≤ v, in order."""
+    return np.column_stack(np.divmod(np.unique(pair_keys(pairs[:, 0], pairs[:, 1], size)), size))
+
+
 def places_among(known: Ints, keys: Ints) -> Ints:
     """`np.searchsorted`, with the keys in order, for the cache."""
     if len(known) < 2**14:
@@ -53,3 +58,11 @@ def places_among(known: Ints, keys: Ints) -> Ints:
     order, places = np.argsort(keys), np.empty(len(keys), np.int64)
     places[order] = np.searchsorted(known, keys[order])
     return places
+
+
+def components_of(pairs: Ints, size: int) -> Ints:
+    """Each vertex's connected component in the graph with these edges."""
+    from scipy.sparse import coo_array, csgraph
+
+    edges = coo_array((np.ones(len(pairs)), ends(pairs)), (size, size))
+    return np.asarray(csgraph.connected_components(edges, directed=False)[1], np.int64)

@@ -37,10 +37,8 @@ def class_scores(tree: Hierarchy, classes: Ints) -> ClassScores:
     joined = _Joined(*np.zeros((3, size - 1)))
     _join_classes(splits, in_order, keys, np.full(in_order.max() + 1, -1), joined)
     known = np.append(0, np.cumsum(in_order >= 0))
-    left, right = (
-        known[splits.middle] - known[splits.start],
-        known[splits.stop] - known[splits.middle],
-    )
+    left = known[splits.middle] - known[splits.start]
+    right = known[splits.stop] - known[splits.middle]
     merged_logs = count_log_count(left + right) - count_log_count(left) - count_log_count(right)
     counts, pairs = np.bincount(in_order[in_order >= 0]), joined.pairs.sum()
     in_cluster, in_both, cluster_logs, cell_logs = (

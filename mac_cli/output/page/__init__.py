@@ -67,10 +67,8 @@ def page_of_summary(summary: dict[str, Any], origin: Origin) -> bytes:
 def _page(
     summary: dict[str, Any], rows: Rows, portrait: Portrait, origin: Origin, **found: Any
 ) -> bytes:
-    ids, is_whole = (
-        [rows.ids[row] for row in portrait["rows"]],
-        len(portrait["rows"]) == summary["n"],
-    )
+    ids = [rows.ids[row] for row in portrait["rows"]]
+    is_whole = len(portrait["rows"]) == summary["n"]
     run = {
         **portrait,
         **origin._asdict(),

@@ -21,10 +21,8 @@ def pack_components(
         labels = _fill_even_groups(component, constraints.k, rng)
         # The filled groups that have one more row take the places that allow it.
         sizes = np.bincount(labels[labels >= 0])
-        is_larger, by_room = (
-            sizes > len(labels) // constraints.k,
-            np.argsort(constraints.upper[:, 0], kind="stable"),
-        )
+        is_larger = sizes > len(labels) // constraints.k
+        by_room = np.argsort(constraints.upper[:, 0], kind="stable")
         place = np.where(is_larger, -is_larger.cumsum(dtype=np.int64), np.cumsum(~is_larger) - 1)
         return np.append(by_room[place], -1)[labels]
     if count >= constraints.k and constraints.bounds_load_only:

@@ -9,7 +9,7 @@ from mac_cli.partitioning.initial.adjust import place_fixed
 from mac_cli.partitioning.objectives.protocol import Objective
 from mac_cli.partitioning.refinement.local_search import local_search
 from mac_cli.partitioning.refinement.penalty import Penalty
-from mac_cli.support.arrays import Floats, Ints, pair_keys
+from mac_cli.support.arrays import Floats, Ints, distinct_pairs
 
 _FEW_GROUPS = 64  # among more, a surplus may have far to go
 _ROUTING_ROUNDS, _ROUTING_PATIENCE = 250, 40
@@ -105,19 +105,15 @@ def repair(
     best, least, idle, k = labels, constraints.violation(labels), 0, constraints.k
     if least == 0 or k == 1:
         return labels
-    cost, weights, scale = (
-        objective.item_cost(labels) or 1.0,
-        np.ones((k, len(constraints.units))),
-        1.0,
-    )
+    cost = objective.item_cost(labels) or 1.0
+    weights, scale = np.ones((k, len(constraints.units))), 1.0
     while least > 0 and idle < patience:
         is_violated = constraints.violations(labels) > 0
         weights += is_violated * rng.random(weights.shape)
         violated = np.repeat(np.flatnonzero(is_violated.any(axis=1)), _PARTNERS)
         partners = (violated + rng.integers(1, k, len(violated))) % k
         near = objective.neighbors(labels, idle)
-        keys = np.r_[pair_keys(violated, partners, k), pair_keys(near[:, 0], near[:, 1], k)]
-        pairs = np.column_stack(np.divmod(rng.permutation(np.unique(keys)), k))
+        pairs = rng.permutation(distinct_pairs(np.r_[np.c_[violated, partners], near], k))
         penalty = Penalty.weighted(cost * scale * weights / constraints.units)
         labels = local_search(objective, constraints, labels, pairs, penalty, 1e-9 * cost)
         idle, scale = idle + 1, min(4 * scale, 1e9)

@@ -105,10 +105,8 @@ def _pass(
             on_left, on_right = on_left + is_left[vertex], on_right + (not is_left[vertex])
     patience = min(max(on_left + on_right, _PATIENCE[0]), _PATIENCE[1])
 
-    least_violation, best_cost = (
-        bound_violation(constraints, run, 0, left),
-        _cost(state, cut, left, total),
-    )
+    least_violation = bound_violation(constraints, run, 0, left)
+    best_cost = _cost(state, cut, left, total)
     best_cut, best_left = cut, left
     moved = kept = 0
     unreached = first
@@ -153,13 +151,8 @@ def _pass(
         if violation < least_violation or (
             violation == least_violation and cost < best_cost - TOLERANCE * abs(cost)
         ):
-            least_violation, best_cost, best_cut, best_left, kept = (
-                violation,
-                cost,
-                cut,
-                left,
-                moved,
-            )
+            least_violation, best_cost = violation, cost
+            best_cut, best_left, kept = cut, left, moved
 
     for undone in range(moved - 1, kept - 1, -1):
         _flip(graph, state, moves[undone])

@@ -13,6 +13,7 @@ from mac_cli.partitioning.refinement.moves import by_lookup, cheapest_moves
 from mac_cli.support.arrays import Floats, Ints, sums_by
 from mac_cli.support.parallel import spans, thread_each
 from mac_cli.support.progress import Progress
+from mac_cli.vectors.mds import landmark_mds
 from mac_cli.vectors.sparse import SparseVectors
 
 _MOST_ROUNDS, _PATIENCE, _ENOUGH = 60, 3, 1e-6
@@ -32,12 +33,8 @@ def embedding(graph: Graph, width: int, rng: np.random.Generator) -> Floats:
         return np.ascontiguousarray(axes * lengths)
     landmarks = rng.permutation(graph.size)[:_LANDMARKS]
     squares = graph.block(np.arange(graph.size), landmarks)
-    squares /= squares.max() or 1
-    squares -= squares[landmarks].mean(axis=0)
-    squares -= squares.mean(axis=1, keepdims=True)
-    values, axes = np.linalg.eigh(-squares[landmarks] / 2)
-    lengths = np.sqrt(np.maximum(values[-width:], 1e-9))
-    return np.asarray(squares @ (axes[:, -width:] / (-2 * lengths)))
+    squares /= -2 * (squares.max() or 1)
+    return landmark_mds(squares, landmarks, width)
 
 
 def kernel_kmeans(graph: Graph, constraints: Constraints, labels: Ints, progress: Progress) -> Ints:

@@ -162,10 +162,8 @@ def _best_step(
                 continue
             before = bounds + _pairs_penalty(partition, here, x, -1)
             before += _pairs_penalty(partition, there, y, -1)
-            one, other = (
-                Move(x, here, home[0, i], away[0, i]),
-                Move(y, there, home[1, j], away[1, j]),
-            )
+            one = Move(x, here, home[0, i], away[0, i])
+            other = Move(y, there, home[1, j], away[1, j])
             gain = gains.swap_gain(one, other, best - before)
             if gain + before > best:
                 added = _added_penalty(partition, here, y, x)

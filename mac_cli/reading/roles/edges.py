@@ -21,11 +21,10 @@ def edge_ends_of(table: Table, options: ReadOptions, named: NamedColumns) -> tup
     names_weight = not set(map(naming.folded, names)).isdisjoint(naming.WEIGHTS)
     if options.kind == "edges":
         return ends or _first_two(table, [c for c in range(table.width) if c not in named.dropped])
+    as_points = f"{table.name} is read as points: if it lists edges, give {option('kind', 'edges')}"
     if ends is None or (len(named.chosen) > 1 and not is_graph):
         if names_weight and not named.chosen and naming.edge_ends(names, any_pair=True):
-            notify(
-                f"{table.name} is read as points: if it lists edges, give {option('kind', 'edges')}"
-            )
+            notify(as_points)
         return ()
     if naming.names_source_and_target(names):
         return ends
@@ -36,7 +35,7 @@ def edge_ends_of(table: Table, options: ReadOptions, named: NamedColumns) -> tup
     is_points = options.label or options.id or options.standardize or named.chosen
     if is_graph or (has_weight and not is_points):
         return ends
-    notify(f"{table.name} is read as points: if it lists edges, give {option('kind', 'edges')}")
+    notify(as_points)
     return ()
 
 
