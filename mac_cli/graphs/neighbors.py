@@ -13,7 +13,7 @@ from mac_cli.graphs.protocol import Graph, SpatialGraph
 from mac_cli.graphs.scaling import as_lengths
 from mac_cli.graphs.sparse import SparseGraph
 from mac_cli.graphs.views import Renumbered
-from mac_cli.support.arrays import Floats, Ints, components_of, ends, pair_keys
+from mac_cli.support.arrays import Floats, Ints, components_of, distinct_pairs, ends, pair_keys
 from mac_cli.support.memory import require_memory
 from mac_cli.support.parallel import job_count
 from mac_cli.support.progress import Progress, silent
@@ -99,7 +99,7 @@ def _bridges(graph: Graph, pairs: Ints, rng: np.random.Generator) -> Ints:
         best = ranked[np.unique(own[ranked], return_index=True)[1]]
         bridges.append(np.column_stack([rows[best], rows[other[best, 0]]]))
         component = components_of(component[bridges[-1]], len(best))[component]
-    return np.unique(np.sort(np.vstack(bridges)), axis=0)
+    return distinct_pairs(np.vstack(bridges), graph.size)
 
 
 def _bridge_weights(graph: Graph, bridges: Ints) -> Floats:

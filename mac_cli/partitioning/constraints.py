@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mac_cli.support.arrays import Array, Floats, Ints, sums_by
+from mac_cli.support.arrays import Array, Floats, Ints, distinct_pairs, sums_by
 from mac_cli.support.compiled import kernel
 
 _NONE = np.empty((0, 2), np.int64)
@@ -54,7 +54,8 @@ class Constraints(NamedTuple):
         )
 
     def with_forbidden(self, pairs: Ints) -> "Constraints":
-        return self._replace(forbidden=np.unique(np.sort(np.r_[self.forbidden, pairs]), axis=0))
+        forbidden = distinct_pairs(np.r_[self.forbidden, pairs], len(self.weights))
+        return self._replace(forbidden=forbidden)
 
     @property
     def k(self) -> int:

@@ -37,7 +37,10 @@ _SERIAL_NUMBERS = re.compile(
     r"|(edge|link|arc)(no|nr|num|number|#)?|no|nr)\.?"
 )
 
-_PAIR_COLUMNS = re.compile(r"pair(_\d+)?,partner(_\d+)?")  # which `--table` adds
+# The columns that `--table` adds.
+_CLUSTER_COLUMN = re.compile(r"(?i)cluster(_\d+)?")
+_PAIR_COLUMNS = re.compile(r"pair(_\d+)?,partner(_\d+)?")
+_OF_A_MATCHING = ("pair", "partner", "propensity", "weight")
 
 _LATITUDE = re.compile(r"(?i)lat+itud\w?s?|(?<![a-z])lats?(?![a-z])")
 _LONGITUDE = re.compile(r"(?i)longitud\w?s?|(?<![a-z])(long|lon|lng)s?(?![a-z])")
@@ -130,6 +133,15 @@ def pair_columns_among(all_names: Sequence[str]) -> list[int]:
     """Each column `pair` that has its `partner` beside it."""
     neighbors = map(",".join, itertools.pairwise(all_names))
     return [column for column, both in enumerate(neighbors) if _PAIR_COLUMNS.fullmatch(both)]
+
+
+def result_columns_among(all_names: Sequence[str]) -> set[int]:
+    """Those that `--table` may have added. A `weight` counts only behind a `pair`."""
+    found = {column for column, name in enumerate(all_names) if _CLUSTER_COLUMN.fullmatch(name)}
+    for pair in pair_columns_among(all_names):
+        run = enumerate(all_names[pair : pair + len(_OF_A_MATCHING)], pair)
+        found |= {column for column, name in run if name.startswith(_OF_A_MATCHING)}
+    return found
 
 
 def place_columns(all_names: Sequence[str]) -> list[tuple[int, int]]:

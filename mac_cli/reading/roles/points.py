@@ -1,7 +1,5 @@
 """The ids and the features of a table of points, or of a matrix."""
 
-import re
-
 import numpy as np
 
 from mac_cli.errors import InputError, if_offered, notify, option
@@ -199,13 +197,8 @@ def _explain(table: Table, features: list[int], left_out: dict[int, str]) -> Non
 
 def _note_earlier_results(table: Table, features: list[int]) -> None:
     """A table that `--table` wrote is often read again, and the added numbers are no measures."""
-    names = table.names
-    added = {c for c in features if re.fullmatch(r"(?i)cluster(_\d+)?", names[c])}
-    for pair in naming.pair_columns_among(names):
-        run = range(pair, min(pair + 4, table.width))
-        added |= {c for c in run if re.match("pair|partner|propensity|weight", names[c])}
-    if found := sorted(added.intersection(features)):
-        titles = ", ".join(repr(names[column]) for column in found)
+    if found := sorted(naming.result_columns_among(table.names).intersection(features)):
+        titles = ", ".join(repr(table.names[column]) for column in found)
         drops = " ".join(option("drop", table.argument(column)) for column in found)
         advice = if_offered("drop", f"give {drops}", "leave that out")
         notify(f"the features include {titles}: if that is an earlier result, {advice}")
