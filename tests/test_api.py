@@ -117,7 +117,10 @@ def test_sparse_features_stay_sparse(estimator, metric):
         (lambda: linkage(POINTS, schedule="for-k"), "needs n_clusters"),
         (lambda: linkage(POINTS, epsilon=2), "epsilon"),
         (lambda: linkage(POINTS[:, 0]), "one dimension"),
-        (lambda: linkage([[1, 2], [3, np.nan]]), "row 2, column 2 has no value: drop such rows"),
+        (
+            lambda: linkage([[1, 2], [3, np.nan]]),
+            "row 2, column 2 has no value: drop such rows, or fill them in$",
+        ),
         (lambda: linkage(pd.DataFrame({"a": [1, 2], "b": ["x", "y"]})), "only numbers"),
         (lambda: match(POINTS, edges=21), "41 rows make 1 to 20"),
         (lambda: EqualSizeClustering(2.5).fit(POINTS), "whole number"),

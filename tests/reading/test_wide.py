@@ -11,9 +11,9 @@ from mac_cli.reading.options import ReadOptions
 pytestmark = pytest.mark.filterwarnings("ignore::mac_cli.Notice")
 
 
-@pytest.mark.parametrize("saved", [(",", ".", "\n\n"), (";", ",", "\r\n"), (" ", ".", "\n")])
-def test_a_wide_table(saved):
-    separator, mark, end = saved
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ","), (" ", ".")])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\n\n"])
+def test_a_wide_table(separator, mark, end):
     values = np.random.default_rng(0).normal(size=(6, 5200)).round(3)
     values[:, 300] = range(6)
     rows = [[f"{value:g}".replace(".", mark) for value in row] for row in values]

@@ -1,6 +1,7 @@
 """Real Spark: a standalone master and two workers on loopback. In CI a skip is a failure."""
 
 import contextlib
+import json
 import os
 import shlex
 import shutil
@@ -24,6 +25,7 @@ from sklearn.metrics import adjusted_rand_score, rand_score
 import mac_cli.spark
 from mac_cli import InputError, MacError
 from mac_cli.catalogue.sources import load
+from mac_cli.cli import commands
 from mac_cli.errors import silenced
 from mac_cli.graphs.l2 import l2_graph
 from mac_cli.jobs.groups import GroupRequest
@@ -173,14 +175,18 @@ def test_points_are_clustered_as_well_as_locally(point_run, folder, mac):
     assert point_run["adjusted_rand"] == pytest.approx(adjusted_rand_score(BLOB, labels["cluster"]))
 
 
-def split_points(spark, source, out, progress=lambda done: None):
+def split_points(spark, source, out, progress):
     table = read_table(spark, str(source), ReadOptions(label="blob"))
     return split_on_spark(table, GroupRequest(k=7), Destination(str(out), progress))
 
 
 @pytest.fixture(scope="module")
 def point_split(spark, folder):
-    return split_points(spark, folder / "points", folder / "point-split")
+    """By the command, where the test that kills a worker calls the function."""
+    out = folder / "point-split"
+    arguments = "split", folder / "points", "--label", "blob", "-k7", "--engine=spark", "--out", out
+    commands.mac(list(map(str, arguments)), standalone_mode=False)
+    return json.loads((out / "summary.json").read_text("utf-8"))
 
 
 def groups_in(folder):
